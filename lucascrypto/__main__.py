@@ -1,0 +1,3 @@
+from lucascrypto.cli import main
+
+main()

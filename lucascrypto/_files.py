@@ -1,0 +1,80 @@
+"""Opening input, and writing output so that it appears whole or not at all."""
+
+import errno
+import os
+import secrets
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import IO
+
+from lucascrypto._errors import InvalidValueError
+
+
+@contextmanager
+def reading(path: str | None) -> Iterator[IO[bytes]]:
+    """A file, or standard input for None and "-"."""
+    if path is not None and path != "-":
+        with open(path, "rb") as file:
+            yield file
+    elif sys.stdin is None:
+        raise InvalidValueError("standard input is closed")
+    else:
+        yield sys.stdin.buffer
+
+
+@contextmanager
+def writing(
+    path: str | None, *, private: bool = False, replace: bool = True
+) -> Iterator[IO[bytes]]:
+    """A file that takes its name only once it is complete; standard output for None and "-".
+
+    A private file has mode 0600. Without `replace`, an existing file is never touched.
+    """
+    if path is None or path == "-":
+        yield sys.stdout.buffer
+        return
+    if not replace and os.path.lexists(path):
+        raise _exists(path)
+    old = os.stat(path).st_mode if os.path.exists(path) else None
+    if old is not None and not stat.S_ISREG(old):  # a device or a pipe cannot be replaced
+        with open(path, "wb") as device:
+            yield device
+        return
+    if old is not None and not os.access(path, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), path)
+
+    target = os.path.realpath(path)
+    temporary = os.path.join(os.path.dirname(target), f".lucascrypto-{secrets.token_hex(8)}.part")
+    mode = (0o600 if private else 0o666) & (0o777 if old is None else old)
+    try:
+        with open(temporary, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if replace:
+            os.replace(temporary, target)
+        else:
+            _rename_without_replacing(temporary, path)
+    except OSError as error:
+        if error.filename in (None, temporary):
+            error.filename = path
+        raise
+    finally:
+        with suppress(OSError):
+            os.unlink(temporary)
+
+
+def _exists(path: str) -> FileExistsError:
+    return FileExistsError(errno.EEXIST, "the file exists, and will not be overwritten", path)
+
+
+def _rename_without_replacing(temporary: str, path: str) -> None:
+    try:
+        os.link(temporary, path)
+    except FileExistsError:
+        raise _exists(path) from None
+    except OSError:  # no hard links here, as on FAT: claim the name, then fill it
+        os.close(os.open(path, os.O_CREAT | os.O_EXCL, 0o600))
+        os.replace(temporary, path)

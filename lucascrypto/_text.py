@@ -1,0 +1,93 @@
+"""Text as people save it. Every file and stream that the package reads is decoded here."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterator
+from typing import IO
+
+from lucascrypto._errors import LimitError
+
+MAX_LINE = 2**27  # characters: room for the 81 million digits of the largest allowed number
+
+_MARKS = [  # UTF-32 first, since its little-endian mark begins with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+]
+# Byte-order marks (also where files were joined), zero-width spaces and DOS's end-of-file mark.
+_INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
+# A '#' straight after a digit or a bracket is a primorial, as in 13#-1.
+_COMMENT = re.compile(r"(?:^|\s)#|//")
+
+
+def _encoding(start: bytes) -> str:
+    for mark, name in _MARKS:
+        if start.startswith(mark):
+            return name
+    if start[1:4] == b"\0\0\0":
+        return "utf-32-le"
+    if start[:3] == b"\0\0\0":
+        return "utf-32-be"
+    if b"\0" in start[:2]:  # UTF-16 with no mark: ASCII has a zero in every other byte
+        return "utf-16-le" if start[0] else "utf-16-be"
+    return "utf-8"
+
+
+def _legacy_byte(error: UnicodeError) -> tuple[str, int]:
+    """Read bytes that are not UTF-8 as Windows would. Digits are the same in any code page."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("lucascrypto-legacy", _legacy_byte)
+
+
+def _pieces(stream: IO[bytes]) -> Iterator[str]:
+    read = getattr(stream, "read1", stream.read)  # read1 returns a typed line at once
+    data = read(1 << 16)
+    while len(data) < 4 and not re.fullmatch(rb"[ -~]+\r?\n", data) and (more := read(1 << 16)):
+        data += more
+    decoder = io.IncrementalNewlineDecoder(
+        codecs.getincrementaldecoder(_encoding(data))("lucascrypto-legacy"), translate=True
+    )
+    while data:
+        yield _INVISIBLE.sub("", decoder.decode(data))
+        data = read(1 << 16)
+    yield decoder.decode(b"", final=True)
+
+
+def decode(data: bytes) -> str:
+    """A whole file as text with \\n line ends."""
+    return "".join(_pieces(io.BytesIO(data)))
+
+
+def _raw_lines(stream: IO[bytes]) -> Iterator[str]:
+    unfinished: list[str] = []
+    length = 0
+    for piece in _pieces(stream):
+        *finished, rest = piece.split("\n")
+        if finished:
+            finished[0] = "".join([*unfinished, finished[0]])
+            unfinished, length = [], 0
+            yield from finished
+        unfinished.append(rest)
+        length += len(rest)
+        if length > MAX_LINE:
+            raise LimitError("a line is longer than the limit of 2^27 characters")
+    yield "".join(unfinished)
+
+
+def content_lines(stream: IO[bytes]) -> Iterator[tuple[int, str]]:
+    """Yield (line number, text) for each line that holds more than space and a comment."""
+    for number, line in enumerate(_raw_lines(stream), 1):
+        if "#" in line or "/" in line:
+            line = _COMMENT.split(line, maxsplit=1)[0]
+        if line := line.strip():
+            yield number, line
+
+
+def quoted(text: str) -> str:
+    """Someone's text, made safe and short enough for an error message."""
+    return repr(text if len(text) <= 60 else f"{text[:40]}...{text[-17:]}")

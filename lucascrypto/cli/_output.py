@@ -1,0 +1,24 @@
+"""Results on standard output, and complaints on standard error."""
+
+import json
+import sys
+from collections.abc import Mapping
+
+NEGATIVE = 1  # exit status: not prime, bad signature, failed decryption
+BAD_INPUT = 2
+
+
+def print_json(record: Mapping[str, object]) -> None:
+    print(json.dumps(record))
+
+
+def complain(message: str) -> None:
+    print(f"lucascrypto: {message}", file=sys.stderr)
+
+
+def describe(error: BaseException) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error)

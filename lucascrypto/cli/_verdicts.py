@@ -1,0 +1,29 @@
+"""How a verdict is printed, by every command that gives one."""
+
+import json
+
+from lucascrypto._integers import decimal
+from lucascrypto.primality import Verdict
+
+
+def verdict_line(text: str, verdict: Verdict, as_json: bool) -> str:
+    factor = None if verdict.factor is None else decimal(verdict.factor)
+    if as_json:
+        return json.dumps(
+            {
+                "input": text,
+                "prime": verdict.is_prime,
+                "proven": verdict.proven,
+                "method": verdict.method,
+                "res64": verdict.res64,
+                "factor": factor,
+            }
+        )
+    if verdict:
+        if verdict.proven:
+            return f"{text} is prime (proved: {verdict.method})"
+        return f"{text} is probably prime ({verdict.method})"
+    if verdict.method == "definition":
+        return f"{text} is not prime (it is below 2)"
+    detail = f", factor {factor}" if factor else f", Res64 {verdict.res64}" if verdict.res64 else ""
+    return f"{text} is not prime ({verdict.method}{detail})"

@@ -1,0 +1,72 @@
+/* Arithmetic modulo an odd m > 1, in Montgomery form: x is held as x*R mod m, in [0, m).
+ *
+ * Leakage: with FIELD_SECRET, no branch or address in any operation but `combine` depends on
+ * the operands or on the modulus, beyond its length in bits. */
+#ifndef LC_FIELD_H
+#define LC_FIELD_H
+
+#include "mpn.h"
+
+#define MAX_LIMBS 256 /* 16384 bits, the limit on keys */
+
+typedef limb element[MAX_LIMBS];
+typedef struct field field;
+
+/* r may be a or b. */
+typedef void binary_op(const field *, limb *r, const limb *a, const limb *b);
+
+/* Two products at once, which is what a ladder step needs. r may be a or b, and s any input. */
+typedef void pair_op(const field *, limb *r, const limb *a, const limb *b,
+                     limb *s, const limb *c, const limb *d);
+
+/* r = (w[0]*x_0 + ... + w[count-1]*x_{count-1}) / 2^64, where the x_i lie end to end from x.
+ * Dividing is far cheaper than reducing, and the caller allows for it. The |w[i]| must add up
+ * to less than 2^62, and r must not overlap x. */
+typedef void combine_op(const field *, limb *r, const int64_t *w, const limb *x, long count);
+
+typedef struct {
+    binary_op *add, *sub, *mul;
+    pair_op *mul2;
+    combine_op *combine;
+} field_ops;
+
+enum { FIELD_SECRET = 1 };
+
+struct field {
+    field_ops op;
+    const limb *m;
+    long n;         /* limbs in m and in every element */
+    limb m_inverse; /* -1/m mod 2^64 */
+    bool secret;
+    element one, r_squared;
+};
+
+/* m has `bits` bits, at most 64*MAX_LIMBS, and must outlive f. */
+void field_init(field *f, const limb *m, long bits, int flags);
+
+/* Move `count` reduced numbers, lying end to end, into and out of Montgomery form. */
+void field_enter(const field *f, limb *x, long count);
+void field_leave(const field *f, limb *x, long count);
+
+/* Exchanges *a and *b if bit is 1: the pointers themselves in a public field; in a secret
+ * one the `limbs` limbs they point to, under a mask. */
+static inline void field_swap_if(const field *f, limb bit, limb **a, limb **b, long limbs) {
+    limb *x = *a, *y = *b;
+    if (f->secret) {
+        limb mask = mask_of(bit);
+        for (long i = 0; i < limbs; i++) {
+            limb change = (x[i] ^ y[i]) & mask;
+            x[i] ^= change, y[i] ^= change;
+        }
+    } else if (bit) {
+        *a = y, *b = x;
+    }
+}
+
+/* Reduces r + top*2^(64n), which is below 2m. */
+static inline void field_trim(const field *f, limb *r, limb top) {
+    limb borrow = mpn.sub_n(r, r, f->m, f->n);
+    mpn.cnd_add_n(borrow ^ top, r, r, f->m, f->n);
+}
+
+#endif

@@ -1,0 +1,46 @@
+"""Primality tests of the Lucas family, proofs, prime generation and p+1 factoring."""
+
+from lucascrypto.primality._batch import are_prime
+from lucascrypto.primality._bpsw import is_prime
+from lucascrypto.primality._certificate import verify_certificate
+from lucascrypto.primality._check import check, lucas_lehmer, proth, prove, riesel
+from lucascrypto.primality._generate import next_prime, random_prime
+from lucascrypto.primality._probable import (
+    is_almost_extra_strong_lucas_prp,
+    is_bpsw_prp,
+    is_extra_strong_lucas_prp,
+    is_fibonacci_prp,
+    is_frobenius_prp,
+    is_lucas_prp,
+    is_lucas_v_prp,
+    is_perrin_prp,
+    is_strong_lucas_prp,
+    is_strong_prp,
+)
+from lucascrypto.primality._verdict import Verdict
+from lucascrypto.primality._williams import williams_p_plus_1
+
+__all__ = [
+    "Verdict",
+    "are_prime",
+    "check",
+    "is_almost_extra_strong_lucas_prp",
+    "is_bpsw_prp",
+    "is_extra_strong_lucas_prp",
+    "is_fibonacci_prp",
+    "is_frobenius_prp",
+    "is_lucas_prp",
+    "is_lucas_v_prp",
+    "is_perrin_prp",
+    "is_prime",
+    "is_strong_lucas_prp",
+    "is_strong_prp",
+    "lucas_lehmer",
+    "next_prime",
+    "proth",
+    "prove",
+    "random_prime",
+    "riesel",
+    "verify_certificate",
+    "williams_p_plus_1",
+]

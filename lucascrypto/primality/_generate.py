@@ -1,0 +1,96 @@
+"""Finding primes: the next one, and a random one."""
+
+import math
+import secrets
+from collections.abc import Callable
+from typing import SupportsIndex
+
+from lucascrypto._errors import InvalidValueError, LimitError
+from lucascrypto._expression import MAX_BITS
+from lucascrypto._integers import integer
+from lucascrypto.engine._watch import Progress, ProgressCallback
+from lucascrypto.primality._bpsw import EXACT_BELOW, is_prime
+from lucascrypto.primality._sieve import survivors
+
+_PASSES = 40  # over a range, before giving up: a prime there is missed with probability e^-40
+
+
+def next_prime(n: SupportsIndex) -> int:
+    """The least prime above n, by `is_prime`."""
+    n = integer("n", n)
+    return 2 if n < 2 else first_prime(n + 1 | 1, 2)
+
+
+def first_prime(start: int, step: int) -> int:
+    """The first prime of start, start + step, ..., for coprime start and step."""
+    while start < EXACT_BELOW:  # here a test costs less than sieving
+        if is_prime(start):
+            return start
+        start += step
+    window = 2 * start.bit_length()
+    while True:
+        for candidate in survivors(start, step, window):
+            if is_prime(candidate):
+                return candidate
+        start += window * step
+
+
+def random_prime(
+    bits: SupportsIndex,
+    *,
+    congruent: tuple[SupportsIndex, SupportsIndex] | None = None,
+    predicate: Callable[[int], object] | None = None,
+    progress: ProgressCallback | None = None,
+) -> int:
+    """A prime of exactly `bits` bits, from the system's random generator.
+
+    With congruent=(r, m) it is r mod m. With a predicate, which is shown only primes, it is one
+    that the predicate accepts. Conditions that no prime meets raise InvalidValueError once the
+    range has been searched; in a wide range, a predicate that is never true loops for ever.
+    """
+    bits = integer("bits", bits, 2)
+    if bits > MAX_BITS:
+        raise LimitError("bits is limited to 2^28")
+    residue, modulus = (0, 1) if congruent is None else congruent
+    residue, modulus = integer("the residue", residue), integer("the modulus", modulus, 1)
+    prime = random_prime_in(2 ** (bits - 1), 2**bits, residue, modulus, predicate, progress)
+    if prime is None:
+        raise InvalidValueError(f"no prime of {bits} bits meets the conditions")
+    return prime
+
+
+def random_prime_in(
+    low: int,
+    high: int,
+    residue: int = 0,
+    modulus: int = 1,
+    predicate: Callable[[int], object] | None = None,
+    progress: ProgressCallback | None = None,
+) -> int | None:
+    """A random prime in [low, high) that is residue mod modulus, or None if there is none.
+
+    Random windows are sieved, and what is left of each is tried in random order. Taking the first
+    prime after a random start would favour those that follow long gaps.
+    """
+
+    def suits(n: int) -> bool:
+        return is_prime(n) and (predicate is None or bool(predicate(n)))
+
+    if (shared := math.gcd(residue, modulus)) > 1:  # it divides every candidate
+        fits = low <= shared < high and (shared - residue) % modulus == 0
+        return shared if fits and suits(shared) else None
+
+    first = low + (residue - low) % modulus
+    count, window, tried = -((first - high) // modulus), 4 * high.bit_length(), 0
+    whole = count <= window
+    for _ in range(1 if whole else _PASSES * (count // window + 2)):
+        start = 0 if whole else secrets.randbelow(count + window - 1) - window + 1
+        start, stop = max(start, 0), max(min(start + window, count), 0)
+        candidates = survivors(first + start * modulus, modulus, stop - start)
+        while candidates:
+            candidate = candidates.pop(secrets.randbelow(len(candidates)))
+            if suits(candidate):
+                return candidate
+            if progress:
+                progress(Progress("prime search", tried := tried + 1, None))
+    return None

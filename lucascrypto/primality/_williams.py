@@ -1,0 +1,102 @@
+"""Williams' p+1 factoring: the reason that a LUC prime must not have a smooth p+1."""
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import SupportsIndex, TypeVar
+
+import gmpy2
+
+from lucascrypto._errors import LimitError
+from lucascrypto._integers import brief, integer, least_root, mpz
+from lucascrypto.engine._traces import lucas_trace, trace_differences
+from lucascrypto.engine._watch import Progress, ProgressCallback
+from lucascrypto.primality._bpsw import is_prime
+from lucascrypto.primality._sieve import primes_between
+
+# A seed P works in a group of order p+1 only if P^2-4 is not a square mod p. Each of these
+# brings a new prime into P^2-4, so each has its own even chance.
+_SEEDS = (3, 4, 6, 5, 9, 11, 15, 17)
+_MAX_BOUND = 10**14
+_BLOCK = 1024  # primes between gcds
+
+_T = TypeVar("_T")
+
+
+def williams_p_plus_1(
+    n: SupportsIndex,
+    B1: SupportsIndex = 100_000,
+    B2: SupportsIndex | None = None,
+    *,
+    seeds: Iterable[SupportsIndex] = _SEEDS,
+    progress: ProgressCallback | None = None,
+) -> int | None:
+    """Return a proper factor of n, or None if none is found.
+
+    A prime p of n is found when p+1 is made of prime powers up to B1 and at most one more prime
+    up to B2 (50*B1 by default). Each seed has an even chance of that; otherwise it tries p-1.
+    """
+    n, B1 = integer("n", n, 2), integer("B1", B1, 2)
+    B2 = 50 * B1 if B2 is None else integer("B2", B2, B1)
+    starts = [integer("each seed", seed, 3) for seed in seeds]
+    if B2 > _MAX_BOUND:
+        raise LimitError("B2 is limited to 10^14")
+    if is_prime(n):
+        return None
+    if n % 2 == 0:
+        return 2
+    if (root := least_root(n)) < n:  # p^2 divides V - 2 as soon as p does
+        return int(root)
+
+    for seed in starts:
+        label = f"seed {brief(seed)}, stage"
+        v, factor = _first_stage(seed, mpz(n), B1, f"{label} 1", progress)
+        if factor == 1:
+            factor = _second_stage(v, mpz(n), B1, B2, f"{label} 2", progress)
+        if 1 < factor < n:
+            return int(factor)
+    return None
+
+
+def _blocks(items: Iterator[_T]) -> Iterator[list[_T]]:
+    while block := list(islice(items, _BLOCK)):
+        yield block
+
+
+def _floor_log(n: int, base: int) -> int:
+    return 0 if n < base else 1 + _floor_log(n // base, base)
+
+
+def _first_stage(
+    v: int, n: int, B1: int, stage: str, progress: ProgressCallback | None
+) -> tuple[int, int]:
+    """Return V_E(v), E being the product of the prime powers up to B1, and gcd(V_E - 2, n)."""
+    for block in _blocks(primes_between(2, B1 + 1)):
+        primes = [p for p in block for _ in range(_floor_log(B1, p))]
+        before, v = v, lucas_trace(v, math.prod(primes), n)
+        factor = gmpy2.gcd(v - 2, n)
+        if factor == n:  # every prime of n at once: go back and take the block slowly
+            for p in primes:
+                before = lucas_trace(before, p, n)
+                if (factor := gmpy2.gcd(before - 2, n)) > 1:
+                    break
+        if factor > 1:
+            return v, factor
+        if progress:
+            progress(Progress(stage, block[-1], B1))
+    return v, 1
+
+
+def _second_stage(
+    v: int, n: int, B1: int, B2: int, stage: str, progress: ProgressCallback | None
+) -> int:
+    for block in _blocks(trace_differences(v, n, primes_between(B1 + 1, B2 + 1))):
+        product = mpz(1)
+        for _, difference in block:
+            product = product * difference % n
+        if gmpy2.gcd(product, n) > 1:
+            factors = (gmpy2.gcd(difference, n) for _, difference in block)
+            return next((factor for factor in factors if 1 < factor < n), n)
+        if progress:
+            progress(Progress(stage, block[-1][0], B2))
+    return 1
