@@ -1,0 +1,63 @@
+import io
+import random
+import sys
+from typing import NamedTuple
+
+import pytest
+
+from lucascrypto.cli import run
+from lucascrypto.engine import _native
+
+
+@pytest.fixture
+def rng(request):
+    """Seeded by the test's name, so that a failure repeats."""
+    return random.Random(request.node.name)
+
+
+@pytest.fixture(params=_native.available)
+def every_path(request, monkeypatch):
+    """Runs a test on the gmpy2 path and on each kernel path that this machine has."""
+    monkeypatch.setattr(_native, "path", request.param)
+    return request.param
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+    raw: bytes
+
+
+@pytest.fixture
+def cli(capsysbinary, monkeypatch, tmp_path):
+    """Runs the command line in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def invoke(*arguments, stdin=b""):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
+        status = run([str(argument) for argument in arguments])
+        out, err = capsysbinary.readouterr()
+        return Outcome(status, out.decode(errors="replace"), err.decode(), out)
+
+    return invoke
+
+
+SAVED_AS = {
+    "plain": lambda text: text.encode(),
+    "bom": lambda text: text.encode("utf-8-sig"),
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "cr": lambda text: text.replace("\n", "\r").encode(),
+    "utf16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    "utf16be-no-bom": lambda text: text.encode("utf-16-be"),
+    "utf16le-no-bom": lambda text: text.encode("utf-16-le"),
+    "utf32": lambda text: text.encode("utf-32"),
+    "padded": lambda text: "".join(f" \t{line}\xa0\n\n" for line in text.splitlines()).encode(),
+    "no-last-newline": lambda text: text.rstrip().encode(),
+}
+
+
+@pytest.fixture(params=SAVED_AS)
+def saved(request):
+    """Turns text into bytes in each of the ways that editors save it."""
+    return SAVED_AS[request.param]

@@ -1,0 +1,61 @@
+import itertools
+import math
+
+import pytest
+
+import lucascrypto as lc
+from lucascrypto.engine import _growth
+from tests import oracles
+
+HUGE = 10**400
+
+
+def test_slow_growth_works_for_any_index():
+    assert lc.lucas_uv(2, 1, HUGE) == (HUGE, 2)
+    assert lc.lucas_u(2, 1, HUGE, method="paper") == HUGE
+    assert lc.lucas_u(1, 1, 6 * HUGE + 4) == -1
+    assert lc.lucas_uv(0, 0, HUGE) == (0, 0)
+    assert lc.lucas_v(-1, 0, HUGE + 1) == -1
+    assert lc.Recurrence([4, -6, 4, -1], [0, 1, 8, 27]).term(-HUGE) == -(HUGE**3)
+    assert lc.Recurrence([0] * 95 + [1], range(96)).term(10**30 + 5) == (10**30 + 5) % 96
+
+
+def test_roots_that_the_initial_values_cancel_do_not_count():
+    assert lc.Recurrence([3, -2], [7, 7]).term(HUGE) == 7
+    assert lc.Recurrence([5, -7, 3], [0, 1, 2]).terms(HUGE, 2) == [HUGE, HUGE + 1]
+    assert lc.Recurrence([9, 9], [0, 0]).term(HUGE) == 0
+    assert lc.Recurrence([9, 0], [5, 0]).term(HUGE) == 0
+
+
+def test_shortest_recurrence_keeps_the_terms(rng):
+    for _ in range(300):
+        inner = [rng.randrange(-3, 4) for _ in range(rng.randrange(1, 4))]
+        sequence = oracles.stepped(inner, [rng.randrange(-9, 9) for _ in inner], 30)
+        root, Q = rng.randrange(-300, 300) or 1, [1, *(-c for c in inner)]
+        outer = [root * low - high for high, low in zip([*Q[1:], 0], Q, strict=True)]
+        found = _growth.shortest(outer, sequence[: len(outer)])
+        assert len(found) <= len(inner)
+        assert oracles.stepped(found, sequence[: len(found)], 30) == sequence
+
+
+@pytest.mark.parametrize(
+    ("c", "root"), [([1, 1], (1 + 5**0.5) / 2), ([2], 2), ([0, 1, 1], 1.3247179), ([2, -5], 5**0.5)]
+)
+def test_the_limit_falls_at_two_to_the_31_bits(c, root):
+    edge = 2**31 / math.log2(root)
+    _growth.check_exact_size(c, int(0.995 * edge), 1)
+    with pytest.raises(lc.LimitError, match=r"2\^31 bits"):
+        lc.Recurrence(c, [1] * len(c)).term(int(1.005 * edge))
+
+
+def test_other_limits():
+    with pytest.raises(lc.LimitError, match=r"2\^31 bits"):
+        lc.lucas_u(1, -1, 10**5000)
+    with pytest.raises(lc.LimitError, match=r"2\^31 bits"):
+        lc.Recurrence([1] * 10_000, [1] * 10_000).term(10**18)
+    with pytest.raises(lc.LimitError, match=r"2\^33 bits"):
+        lc.Recurrence([1, 1], [0, 1]).terms(0, 10**7)
+    with pytest.raises(lc.LimitError, match=r"2\^33 bits"):
+        lc.Recurrence([1, 1], [0, 1], 7).terms(0, 10**12)
+    with pytest.raises(lc.LimitError, match=r"10\^6"):
+        lc.Recurrence(itertools.repeat(1), [1])

@@ -1,0 +1,63 @@
+import os
+import signal
+import subprocess
+import sys
+import threading
+
+import pytest
+
+import lucascrypto as lc
+from lucascrypto.engine import _native
+
+needs_kernel = pytest.mark.skipif(not _native.active(), reason="the C kernel is not in use")
+
+
+def version(backend):
+    environment = {**os.environ, "LUCASCRYPTO_BACKEND": backend}
+    command = [sys.executable, "-m", "lucascrypto", "--version"]
+    return subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+
+
+def test_the_environment_chooses_the_path():
+    assert "gmpy2 path" in version("gmpy2").stdout
+    assert _native.available[-1] in version("").stdout
+    assert "LUCASCRYPTO_BACKEND=quantum ignored" in version("quantum").stderr
+
+
+@needs_kernel
+@pytest.mark.parametrize("c", [[3, -1], [3, -7], [1, 1, 1], [7**300, 5**300, 1]])
+def test_ctrl_c_stops_a_ladder_that_would_run_for_many_minutes(c):
+    """The timer is a Python thread, so it can only fire if the kernel has let go of the GIL."""
+    k, m = (1 << 300_000_000) - 1, 2**4423 - 1
+    timer = threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT))
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer.start()
+    try:
+        with pytest.raises(KeyboardInterrupt) as caught:
+            lc.lucas_v(c[0], -c[1], k, m) if len(c) == 2 else lc.Recurrence(c, c, m).term(k)
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGINT, previous)
+    assert caught.traceback[-1].name == "run"
+
+
+def word(x):
+    return x.to_bytes(8, "little")
+
+
+@needs_kernel
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        ((b"", word(1) * 3, b"\1", 1), "bad modulus"),
+        ((word(1), word(0) * 3, b"\1", 1), "bad modulus"),
+        ((word(7) + word(0), word(0) * 6, b"\1", 1), "bad modulus"),
+        ((word(8), word(1) * 3, b"\1", 1), "must be odd"),
+        ((word(7) * 257, word(1) * 771, b"\1", 1), "too long"),
+        ((word(7), word(1) * 2, b"\1", 1), "wrong number"),
+        ((word(7), word(1) * 3, b"\1", 9), "bad index"),
+    ],
+)
+def test_the_kernel_checks_its_buffers(arguments, complaint):
+    with pytest.raises(ValueError, match=complaint):
+        _native.kernel.lucas(*arguments, 0)
