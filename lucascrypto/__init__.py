@@ -6,11 +6,17 @@ The public API is what each package's `__all__` lists. Everything else may chang
 from lucascrypto._errors import (
     CertificateError,
     ComputationError,
+    DecryptionError,
+    InvalidKeyError,
+    InvalidSignatureError,
     InvalidValueError,
     LimitError,
     LucasCryptoError,
+    PassphraseError,
+    WeakKeyError,
 )
 from lucascrypto._expression import evaluate
+from lucascrypto._load import load_key
 from lucascrypto.engine import Progress, Recurrence, backend, lucas_u, lucas_uv, lucas_v
 from lucascrypto.primality import is_prime, next_prime, random_prime
 
@@ -19,14 +25,20 @@ __version__ = "0.1.0"
 __all__ = [
     "CertificateError",
     "ComputationError",
+    "DecryptionError",
+    "InvalidKeyError",
+    "InvalidSignatureError",
     "InvalidValueError",
     "LimitError",
     "LucasCryptoError",
+    "PassphraseError",
     "Progress",
     "Recurrence",
+    "WeakKeyError",
     "backend",
     "evaluate",
     "is_prime",
+    "load_key",
     "lucas_u",
     "lucas_uv",
     "lucas_v",

@@ -19,3 +19,26 @@ class ComputationError(LucasCryptoError):
 
 class CertificateError(InvalidValueError):
     """A primality certificate does not prove what it claims."""
+
+
+class InvalidKeyError(InvalidValueError):
+    """A key or group is malformed, fails its checks, or is not of the kind needed."""
+
+
+class WeakKeyError(InvalidKeyError):
+    """A key or group gives under 112 bits of security, and `allow_weak` was not set."""
+
+
+class PassphraseError(InvalidKeyError):
+    """A key's passphrase is missing or wrong."""
+
+
+class DecryptionError(InvalidValueError):
+    """Decryption failed. Which step failed is withheld, since that would help an attacker."""
+
+    def __init__(self, message: str = "decryption failed: wrong key, or damaged data") -> None:
+        super().__init__(message)
+
+
+class InvalidSignatureError(InvalidValueError):
+    """The signature is not this key's signature of this message."""

@@ -24,6 +24,14 @@ def reading(path: str | None) -> Iterator[IO[bytes]]:
         yield sys.stdin.buffer
 
 
+def bytes_left(source: IO[bytes]) -> int | None:
+    """How much of a plain file is still to be read; None for a pipe and the like."""
+    try:
+        return max(os.fstat(source.fileno()).st_size - source.tell(), 0) or None
+    except (OSError, AttributeError):
+        return None
+
+
 @contextmanager
 def writing(
     path: str | None, *, private: bool = False, replace: bool = True

@@ -1,8 +1,11 @@
 """Slow, obvious methods that share no code with the package, and the files in vectors/."""
 
+import hmac
 import json
 import math
 from pathlib import Path
+
+from Crypto.Util.asn1 import DerOctetString, DerSequence
 
 ROOT = Path(__file__).parent.parent
 VECTORS = ROOT / "vectors"
@@ -71,3 +74,18 @@ def boundary_moduli(rng, limbs):
         rng.getrandbits(top) | 1 | 1 << (top - 1),
         rng.getrandbits(top - rng.randrange(1, 60)) | 3,
     ]
+
+
+def hkdf(secret, salt, info, length):
+    """RFC 5869 with SHA-256."""
+    key, block, output = hmac.digest(salt, secret, "sha256"), b"", b""
+    while len(output) < length:
+        block = hmac.digest(key, block + info + bytes([len(output) // 32 + 1]), "sha256")
+        output += block
+    return output[:length]
+
+
+def exchange_key(secret, scheme, group_der, publics, length=32, info=b""):
+    """`exchange`, by the words of docs/formats.md."""
+    fields = [b"lucascrypto exchange 1", scheme.encode(), group_der, *sorted(publics), info]
+    return hkdf(secret, b"", DerSequence([DerOctetString(x) for x in fields]).encode(), length)

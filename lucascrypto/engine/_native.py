@@ -42,15 +42,14 @@ def _choose() -> str:
 path = _choose()
 
 
-def backend() -> str:
+def backend(*, detailed: bool = False) -> str:
     """Name the arithmetic in use: "gmpy2", or the C kernel's "portable", "avx2" or "ifma".
 
     The fastest that the machine can run is chosen, unless LUCASCRYPTO_BACKEND names another.
+    With `detailed`, give the phrase that `lucascrypto --version` prints, reason included.
     """
-    return path
-
-
-def description() -> str:
+    if not detailed:
+        return path
     if path != "gmpy2":
         return f"C kernel, {path}"
     return f"gmpy2 path; no C kernel: {problem}" if problem else f"gmpy2 path, set by {VARIABLE}"
@@ -70,6 +69,11 @@ def suits(m: int, *, secret: bool = False) -> bool:
     return m & 1 == 1 and 1 < m.bit_length() <= limit
 
 
+def flags(path: str, *, secret: bool) -> int:
+    """The flags of kernel/field.h."""
+    return _SECRET if secret else 0
+
+
 def run(
     ladder: Ladder,
     m: int,
@@ -86,7 +90,7 @@ def run(
         b"".join([x.to_bytes(size, "little") for x in state]),
         index.to_bytes((bits + 7) // 8, "little"),
         bits,
-        _SECRET if secret else 0,
+        flags(path, secret=secret),
         *extra,
     )
     starts = range(0, len(result), size)

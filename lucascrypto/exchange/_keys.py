@@ -1,0 +1,174 @@
+"""Exchange keys over any of the groups."""
+
+import secrets
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, ClassVar, Generic, SupportsIndex, TypeVar
+
+from Crypto.Hash import SHA256
+from Crypto.Protocol.KDF import HKDF
+from Crypto.Util.asn1 import DerOctetString
+
+from lucascrypto import keys
+from lucascrypto._errors import InvalidKeyError, InvalidValueError
+from lucascrypto._integers import byte_length, integer
+from lucascrypto.exchange._group import BaseGroup, Trace, Value
+from lucascrypto.keys import _der
+from lucascrypto.keys._policy import as_bytes, require
+
+_Group = TypeVar("_Group", bound=BaseGroup)
+_Public = TypeVar("_Public", bound="ExchangePublicKey[Any]")
+_Private = TypeVar("_Private", bound="ExchangePrivateKey[Any, Any]")
+
+_KDF_LABEL = b"lucascrypto exchange 1"
+_MAX_KDF_BYTES = 255 * SHA256.digest_size
+
+
+class _InGroup(keys.Key, Generic[_Group]):
+    _group_type: ClassVar[type[BaseGroup]]
+    group: _Group
+
+    @classmethod
+    def _check_group(cls, group: object) -> None:
+        if not isinstance(group, BaseGroup):
+            raise TypeError(f"group must be a {cls.scheme}.Group, not {type(group).__name__}")
+        require(
+            group.scheme == cls.scheme, f"expected a group for {cls.scheme}, not {group.scheme}"
+        )
+
+    @classmethod
+    def _split(
+        cls, integers: Sequence[int], own: int, allow_weak: bool
+    ) -> tuple[Any, Sequence[int]]:
+        """An envelope holds the group's integers and then `own` more."""
+        require(len(integers) == 2 + cls._group_type._width + own, f"malformed {cls._kind()}")
+        return cls._group_type._from_integers(integers[:-own], allow_weak), integers[-own:]
+
+    def _facts(self) -> dict[str, str | int]:
+        group = self.group
+        return {
+            "group": group.name or "unnamed",
+            "p_bits": group.p.bit_length(),
+            "q_bits": group.q.bit_length(),
+        }
+
+
+class ExchangePublicKey(_InGroup[_Group], keys.PublicKey):
+    _trace: Trace
+
+    def __init__(self, group: _Group, value: Value) -> None:
+        """Check that the value is in range and of order q. Every public key comes through here."""
+        self._check_group(group)
+        self._set(group=group, _trace=group._member("the public value", value))
+
+    @property
+    def value(self) -> Any:
+        """The trace: a number for LUCDIF, and a pair for XTR and Gong-Harn."""
+        return self._trace if len(self._trace) > 1 else self._trace[0]
+
+    def to_bytes(self) -> bytes:
+        """The bare value: each number big-endian, and as long as p."""
+        return self.group._encode(self._trace)
+
+    @classmethod
+    def from_bytes(cls: type[_Public], group: Any, data: bytes) -> _Public:
+        cls._check_group(group)
+        data, size = as_bytes("data", data), byte_length(group.p)
+        expected = size * group._width
+        require(
+            len(data) == expected,
+            f"a public key in this group has {expected} bytes, not {len(data)}",
+        )
+        return cls(
+            group, [int.from_bytes(data[i : i + size], "big") for i in range(0, expected, size)]
+        )
+
+    def _integers(self) -> Sequence[int]:
+        return [*self.group._integers(), *self._trace]
+
+    @classmethod
+    def _from_integers(cls: type[_Public], integers: Sequence[int], allow_weak: bool) -> _Public:
+        return cls(*cls._split(integers, cls._group_type._width, allow_weak))
+
+
+class ExchangePrivateKey(_InGroup[_Group], keys.PrivateKey, Generic[_Group, _Public]):
+    _public_type: ClassVar[type[ExchangePublicKey[Any]]]
+    _index: int
+
+    def __init__(self, group: _Group, index: SupportsIndex) -> None:
+        """A key with a chosen secret index, from 1 to q-1. Real keys come from `generate`."""
+        self._check_group(group)
+        index = integer("index", index)
+        require(0 < index < group.q, "the private index is not in the range 1 to q-1")
+        self._set(group=group, _index=index)
+
+    @classmethod
+    def generate(cls: type[_Private], group: Any = None) -> _Private:
+        """A new key from the system's random generator, in the default group if none is given."""
+        if group is None:
+            group = cls._group_type.named(cls._group_type._default)
+        cls._check_group(group)
+        return cls(group, 1 + secrets.randbelow(group.q - 1))
+
+    @cached_property
+    def _public(self) -> Any:
+        trace = self.group._secret_power(self.group._generator, self._index)
+        return self._public_type(self.group, trace)
+
+    def public_key(self) -> _Public:
+        public: _Public = self._public
+        return public
+
+    def raw_exchange(self, peer_public: _Public) -> bytes:
+        """The shared trace, as Crypto++ encodes it. It is not uniform: prefer `exchange`."""
+        if not isinstance(peer_public, keys.Key):
+            raise TypeError(f"peer_public must be a PublicKey, not {type(peer_public).__name__}")
+        if not isinstance(peer_public, self._public_type):
+            raise InvalidKeyError(
+                f"expected {self._public_type._kind()}, found {peer_public._kind()}"
+            )
+        require(peer_public.group == self.group, "the two keys belong to different groups")
+        return self.group._encode(self.group._secret_power(peer_public._trace, self._index))
+
+    def exchange(
+        self, peer_public: _Public, *, length: SupportsIndex = 32, info: bytes = b""
+    ) -> bytes:
+        """A shared key: HKDF-SHA256 over the secret, scheme, group, both public keys and `info`.
+
+        It does not say who the peer is; that needs a public key that you already trust.
+        """
+        length = integer("length", length, 1)
+        if length > _MAX_KDF_BYTES:
+            raise InvalidValueError(f"length must be at most {_MAX_KDF_BYTES}")
+        secret = self.raw_exchange(peer_public)
+        publics = sorted([self.public_key().to_bytes(), peer_public.to_bytes()])
+        fields = [
+            _KDF_LABEL,
+            self.scheme.encode(),
+            self.group.to_der(),
+            *publics,
+            as_bytes("info", info),
+        ]
+        return HKDF(secret, length, b"", SHA256, 1, _der.sequence(*map(DerOctetString, fields)))
+
+    def to_bytes(self) -> bytes:
+        """The bare secret index: big-endian, and as long as q."""
+        return self._index.to_bytes(byte_length(self.group.q), "big")
+
+    @classmethod
+    def from_bytes(cls: type[_Private], group: Any, data: bytes) -> _Private:
+        cls._check_group(group)
+        data, expected = as_bytes("data", data), byte_length(group.q)
+        require(
+            len(data) == expected,
+            f"a private key in this group has {expected} bytes, not {len(data)}",
+        )
+        return cls(group, int.from_bytes(data, "big"))
+
+    def _integers(self) -> Sequence[int]:
+        return [*self.group._integers(), self._index]
+
+    @classmethod
+    def _from_integers(cls: type[_Private], integers: Sequence[int], allow_weak: bool) -> _Private:
+        group, (index,) = cls._split(integers, 1, allow_weak)
+        return cls(group, index)

@@ -1,0 +1,59 @@
+"""DER, through pycryptodome. Its messages can quote their input, so none is passed on."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from Crypto.Util.asn1 import DerSequence
+
+from lucascrypto._errors import InvalidKeyError, LimitError, LucasCryptoError
+from lucascrypto._text import decode
+from lucascrypto.keys._policy import MAX_FILE_BYTES, as_bytes, require
+
+
+@contextmanager
+def parsing(what: str) -> Iterator[None]:
+    """Turn whatever pycryptodome raises on malformed input into our own error."""
+    try:
+        yield
+    except LucasCryptoError:
+        raise
+    except (ValueError, TypeError, IndexError, OverflowError):
+        raise InvalidKeyError(f"malformed {what}") from None
+
+
+def sequence(*items: Any) -> bytes:
+    """A SEQUENCE of integers and of values that are already DER."""
+    return DerSequence(list(items)).encode()
+
+
+def members(der: object) -> list[Any]:
+    """The members of a SEQUENCE: integers as ints, the rest as DER."""
+    with parsing("DER"):
+        if not isinstance(der, bytes):
+            raise TypeError
+        return list(DerSequence().decode(der, strict=True)[:])
+
+
+def integers(der: object, what: str, counts: Sequence[int] | None = None) -> list[int]:
+    values = members(der)
+    fits = counts is None or len(values) in counts
+    require(fits and all(isinstance(x, int) for x in values), f"this is not {what}")
+    return values
+
+
+def file_bytes(data: bytes | str) -> bytes:
+    if not isinstance(data, str):
+        data = as_bytes("data", data)
+    if len(data) > MAX_FILE_BYTES:
+        raise LimitError("a key or group file is limited to 1 MiB")
+    return data.encode(errors="replace") if isinstance(data, str) else data
+
+
+def from_file(data: bytes | str) -> bytes:
+    """DER as it is, or spelled in hex, as Crypto++ keeps it."""
+    data = file_bytes(data)
+    digits = "".join(decode(data).split())
+    is_hex = len(digits) % 2 == 0 and re.fullmatch("[0-9a-fA-F]+", digits)
+    return bytes.fromhex(digits) if is_hex else data

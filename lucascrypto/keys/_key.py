@@ -1,0 +1,131 @@
+"""The methods that every key has. A key that exists has been checked, and cannot change."""
+
+import hmac
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, ClassVar, NoReturn, TypeVar
+
+from Crypto.Hash import SHA256
+
+from lucascrypto._errors import InvalidKeyError
+from lucascrypto.keys import _container, _der
+from lucascrypto.keys._container import Envelope, Passphrase
+from lucascrypto.keys._policy import require
+
+_K = TypeVar("_K", bound="Key")
+
+
+class Frozen:
+    """Attributes are set once, by the constructor that has checked them."""
+
+    def _set(self, **attributes: object) -> None:
+        vars(self).update(attributes)
+
+    def __setattr__(self, name: str, value: object = None) -> NoReturn:
+        raise AttributeError(f"a {type(self).__name__} cannot be changed")
+
+    __delattr__ = __setattr__
+
+
+class Key(Frozen, ABC):
+    """A public or private key of any scheme."""
+
+    scheme: ClassVar[str]
+    """"luc", "lucdif", "xtr" or "gh"."""
+    _half: ClassVar[str]
+
+    @abstractmethod
+    def _integers(self) -> Sequence[int]:
+        """What the key's envelope holds."""
+
+    @classmethod
+    @abstractmethod
+    def _from_integers(cls: type[_K], integers: Sequence[int], allow_weak: bool) -> _K:
+        """The inverse of `_integers`, with every check."""
+
+    @classmethod
+    def _from_cryptopp(cls, der: bytes) -> Sequence[int] | None:
+        """The integers of a key in Crypto++'s format, or None if it is not one."""
+        return None
+
+    @abstractmethod
+    def _facts(self) -> dict[str, str | int]:
+        """Public facts, for `inspect`."""
+
+    @abstractmethod
+    def public_key(self) -> "PublicKey":
+        """The public key that belongs to this one; a public key gives itself."""
+
+    @property
+    def fingerprint(self) -> str:
+        """SHA-256 of the public key's envelope, in hex. The same for both halves of a pair."""
+        return SHA256.new(self.public_key()._envelope().to_der()).hexdigest()
+
+    @classmethod
+    def _kind(cls) -> str:
+        return f"{cls.scheme} {cls._half} key"
+
+    def _envelope(self) -> Envelope:
+        return Envelope(self._kind(), self._integers())
+
+    @classmethod
+    def _open(cls: type[_K], envelope: Envelope, allow_weak: bool) -> _K:
+        require(envelope.kind == cls._kind(), f"expected {cls._kind()}, found {envelope.kind}")
+        return cls._from_integers(envelope.integers, allow_weak)
+
+    def to_der(self) -> bytes:
+        return self._envelope().to_der()
+
+    @classmethod
+    def from_der(cls: type[_K], data: bytes | str, *, allow_weak: bool = False) -> _K:
+        """Read a key from DER, or DER in hex: ours, or Crypto++'s for LUC and LUCDIF."""
+        der = _der.from_file(data)
+        if envelope := _container.read_der(der):
+            return cls._open(envelope, allow_weak)
+        if integers := cls._from_cryptopp(der):
+            return cls._from_integers(integers, allow_weak)
+        raise InvalidKeyError(f"expected {cls._kind()}, found other DER")
+
+    @classmethod
+    def from_pem(
+        cls: type[_K], data: bytes | str, passphrase: Passphrase = None, *, allow_weak: bool = False
+    ) -> _K:
+        """Read a key from PEM, however it was saved and whatever text stands around it."""
+        return cls._open(_container.read_pem(data, passphrase), allow_weak)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Key):
+            return NotImplemented
+        return hmac.compare_digest(self._envelope().to_der(), other._envelope().to_der())
+
+    def __hash__(self) -> int:
+        return hash((self._half, self.fingerprint))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Copies and pickles are checked again as they are made."""
+        return type(self)._from_integers, (self._integers(), True)
+
+    def __repr__(self) -> str:
+        return f"<{self._kind()} {self.fingerprint[:16]}>"
+
+
+class PublicKey(Key):
+    """A public key of any scheme."""
+
+    _half = "public"
+
+    def public_key(self: _K) -> _K:
+        return self
+
+    def to_pem(self) -> bytes:
+        return self._envelope().to_pem()
+
+
+class PrivateKey(Key):
+    """A private key of any scheme."""
+
+    _half = "private"
+
+    def to_pem(self, passphrase: Passphrase = None) -> bytes:
+        """The key as PEM: in the clear, or under scrypt and AES-256-GCM if given a passphrase."""
+        return self._envelope().to_pem(passphrase)

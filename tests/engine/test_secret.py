@@ -1,0 +1,58 @@
+"""The secret-index ladders under valgrind, compiled as the package compiles them."""
+
+import shlex
+import shutil
+import subprocess
+import sysconfig
+from pathlib import Path
+
+import gmpy2.gmpy2
+import pytest
+
+from lucascrypto.engine import _native
+from tests import oracles
+
+KERNEL = oracles.ROOT / "lucascrypto/engine/kernel"
+SIZES = [61, 128, 171, 256, 320, 384, 448, 512, 768, 1024, 1536, 2048, 4096, 16384]
+LEAK = 99
+
+pytestmark = pytest.mark.xdist_group("valgrind")
+ladders = pytest.mark.parametrize("ladder", ["lucas", "xtr", "gh"])
+
+
+@pytest.fixture(scope="module")
+def valgrind(tmp_path_factory, needs):
+    needs(shutil.which("valgrind") and len(_native.available) > 1, "valgrind and the C kernel")
+    program = tmp_path_factory.mktemp("valgrind") / "secret_check"
+    compiler = shlex.split(" ".join(sysconfig.get_config_vars("CC", "CFLAGS", "CCSHARED")))
+    sources = [path for path in KERNEL.glob("*.c") if path.name != "module.c"]
+    driver = Path(__file__).with_name("secret_check.c")
+    options = ["-O3", "-std=gnu11", "-g0", f"-I{KERNEL}", "-o", program]
+    subprocess.run([*compiler, *options, driver, *sources, "-ldl", "-lm"], check=True)
+
+    # gmpy2's wheels carry their own GMP; otherwise it is the system's.
+    bundled = Path(gmpy2.gmpy2.__file__).parent.parent.glob("gmpy2.libs/libgmp*")
+    gmp = next(bundled, "libgmp.so.10")
+    ignore = Path(__file__).with_name("loader.supp")
+
+    def run(ladder, flags, sizes):
+        command = ["valgrind", "-q", f"--error-exitcode={LEAK}", f"--suppressions={ignore}"]
+        arguments = [program, gmp, ladder, flags, *sizes]
+        return subprocess.run([*command, *map(str, arguments)], capture_output=True, text=True)
+
+    return run
+
+
+@ladders
+@pytest.mark.parametrize("path", _native.available[1:])
+def test_nothing_depends_on_a_secret(valgrind, ladder, path):
+    result = valgrind(ladder, _native.flags(path, secret=True), SIZES)
+    assert (result.returncode, result.stderr) == (0, "")
+    assert result.stdout.split() == ["tainted"] * len(SIZES)
+
+
+@ladders
+def test_the_same_check_fails_on_the_public_routine(valgrind, ladder):
+    result = valgrind(ladder, _native.flags("portable", secret=False), [512])
+    assert result.returncode == LEAK
+    assert "uninitialised value" in result.stderr

@@ -1,0 +1,56 @@
+import pytest
+
+import lucascrypto as lc
+from lucascrypto.exchange import gh, lucdif, xtr
+from tests import oracles
+
+schemes = pytest.mark.parametrize("scheme", [xtr, gh, lucdif])
+
+
+@pytest.mark.usefixtures("every_path")
+@pytest.mark.parametrize(
+    ("scheme", "default"), [(xtr, "xtr-768"), (gh, "gh-1536"), (lucdif, "lucdif-2048")]
+)
+def test_both_sides_agree(scheme, default):
+    a, b, c = (scheme.PrivateKey.generate() for _ in range(3))
+    assert a.group.name == default
+    assert a.exchange(b.public_key()) == b.exchange(a.public_key()) != a.exchange(c.public_key())
+    assert scheme.PrivateKey.from_bytes(a.group, a.to_bytes()) == a != b
+    assert scheme.PublicKey.from_bytes(a.group, a.public_key().to_bytes()) == a.public_key()
+
+
+@schemes
+def test_the_derived_key_is_as_specified(scheme):
+    a, b = scheme.PrivateKey.generate(), scheme.PrivateKey.generate().public_key()
+    publics = a.public_key().to_bytes(), b.to_bytes()
+    for options in ({}, {"length": 70, "info": b"context"}):
+        expected = oracles.exchange_key(
+            a.raw_exchange(b), a.scheme, a.group.to_der(), publics, **options
+        )
+        assert a.exchange(b, **options) == expected
+
+
+def test_keys_of_different_groups_do_not_mix():
+    key = xtr.PrivateKey.generate()
+    with pytest.raises(lc.InvalidKeyError, match="different groups"):
+        key.exchange(xtr.PrivateKey.generate(xtr.Group.named("xtr-512")).public_key())
+    with pytest.raises(lc.InvalidKeyError, match="found gh public key"):
+        key.raw_exchange(gh.PrivateKey.generate().public_key())
+    with pytest.raises(lc.InvalidKeyError, match="found xtr private key"):
+        key.exchange(key)
+    with pytest.raises(lc.InvalidKeyError, match="group for gh"):
+        gh.PrivateKey.generate(key.group)
+    with pytest.raises(TypeError, match="must be a PublicKey"):
+        key.exchange(key.public_key().to_bytes())
+
+
+@schemes
+def test_raw_keys_are_checked(scheme):
+    key = scheme.PrivateKey.generate()
+    group, data = key.group, key.public_key().to_bytes()
+    for bad in (data[1:], data + b"\0", data[:-1] + bytes([data[-1] ^ 1]), b"\xff" * len(data)):
+        with pytest.raises(lc.InvalidKeyError):
+            scheme.PublicKey.from_bytes(group, bad)
+    for bad in (bytes(32), group.q.to_bytes(32, "big"), b"\1"):
+        with pytest.raises(lc.InvalidKeyError):
+            scheme.PrivateKey.from_bytes(group, bad)
