@@ -1,4 +1,5 @@
 import io
+import os
 import random
 import sys
 from typing import NamedTuple
@@ -6,6 +7,7 @@ from typing import NamedTuple
 import pytest
 
 from lucascrypto.cli import run
+from lucascrypto.encryption import luc
 from lucascrypto.engine import _native
 
 
@@ -61,3 +63,21 @@ SAVED_AS = {
 def saved(request):
     """Turns text into bytes in each of the ways that editors save it."""
     return SAVED_AS[request.param]
+
+
+@pytest.fixture(scope="session")
+def needs():
+    """Skips a test whose outside tool is missing; in CI, fails it."""
+
+    def check(present, what):
+        if not present:
+            (pytest.fail if os.environ.get("LUCASCRYPTO_TEST_ALL") else pytest.skip)(
+                f"needs {what}"
+            )
+
+    return check
+
+
+@pytest.fixture(scope="session")
+def luc_key():
+    return luc.PrivateKey.generate(2048)

@@ -9,9 +9,8 @@ from typing import NoReturn
 
 import click
 
-from lucascrypto import LucasCryptoError, __version__
+from lucascrypto import LucasCryptoError, __version__, backend
 from lucascrypto.cli._output import BAD_INPUT, complain, describe
-from lucascrypto.engine import _native
 
 __all__: list[str] = []
 
@@ -23,6 +22,14 @@ _COMMANDS = {
     "prove": "_proofs",
     "verify-certificate": "_proofs",
     "factor": "_primes",
+    "keygen": "_keys",
+    "pubkey": "_keys",
+    "inspect": "_keys",
+    "derive": "_keys",
+    "encrypt": "_messages",
+    "decrypt": "_messages",
+    "sign": "_messages",
+    "verify": "_messages",
 }
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # what a shell reports for those two signals
 
@@ -40,7 +47,7 @@ class _Commands(click.Group):
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(__version__, message=f"lucascrypto %(version)s ({_native.description()})")
+@click.version_option(__version__, message=f"lucascrypto %(version)s ({backend(detailed=True)})")
 def _lucascrypto() -> None:
     """Linear recurrences mod m, primality tests and Lucas cryptosystems.
 

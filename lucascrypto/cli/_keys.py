@@ -1,0 +1,145 @@
+"""The commands `keygen`, `pubkey`, `inspect` and `derive`."""
+
+import os
+from typing import Any
+
+import click
+
+from lucascrypto import InvalidKeyError, InvalidValueError
+from lucascrypto._files import writing
+from lucascrypto.cli._arguments import json_option, number
+from lucascrypto.cli._keyring import Keyring, ask, key_options, protect, read_small_file
+from lucascrypto.cli._output import print_json
+from lucascrypto.cli._progress import Bars
+from lucascrypto.encryption import luc
+from lucascrypto.exchange import gh, lucdif, xtr
+from lucascrypto.keys._container import pem_blocks
+
+_EXCHANGES: dict[str, Any] = {"lucdif": lucdif, "xtr": xtr, "gh": gh}
+
+
+@click.command()
+@click.argument("scheme", type=click.Choice(["luc", *_EXCHANGES]))
+@click.option("-o", "--output", required=True, metavar="KEY", help="A new file; it gets mode 0600.")
+@click.option(
+    "--bits",
+    type=number,
+    metavar="N",
+    help="luc: the size of n; 3072 by default. Others: make a new group with p of this size.",
+)
+@click.option(
+    "--q-bits", type=number, metavar="N", help="The size of a new group's q; 256 by default."
+)
+@click.option(
+    "--group", metavar="G", help="A named group, a group file, or a key whose group to share."
+)
+@click.option("--ask-passphrase", is_flag=True, help="Prompt for a passphrase to protect the key.")
+@key_options
+def keygen(
+    scheme: str,
+    output: str,
+    bits: int | None,
+    q_bits: int | None,
+    group: str | None,
+    ask_passphrase: bool,
+    keyring: Keyring,
+) -> None:
+    """Make a private key. It never overwrites a file.
+
+    The key is stored in the clear unless --ask-passphrase, --passphrase-file or
+    LUCASCRYPTO_PASSPHRASE gives a passphrase.
+    """
+    if scheme == "luc" and (group is not None or q_bits is not None):
+        raise click.UsageError("LUC keys have no group, so --group and --q-bits do not apply")
+    if group is not None and bits is not None:
+        raise click.UsageError("give --group for an existing group or --bits for a new one")
+    if q_bits is not None and bits is None:
+        raise click.UsageError("--q-bits needs --bits")
+
+    with writing(output, private=True, replace=False) as file:
+        passphrase = _new_passphrase() if ask_passphrase else keyring.stored_passphrase()
+        with Bars() as bars:
+            options: dict[str, Any] = {"allow_weak": keyring.allow_weak, "progress": bars}
+            if scheme == "luc":
+                key = luc.PrivateKey.generate(3072 if bits is None else bits, **options)
+            elif bits is not None:
+                q_bits = 256 if q_bits is None else q_bits
+                made = _EXCHANGES[scheme].Group.generate(bits, q_bits, **options)
+                key = _EXCHANGES[scheme].PrivateKey.generate(made)
+            else:
+                key = _EXCHANGES[scheme].PrivateKey.generate(_group(scheme, group, keyring))
+        file.write(key.to_pem(passphrase))
+    if output != "-":
+        protection = "under a passphrase" if passphrase else "with no passphrase"
+        print(f"{output}: {key._kind()} {protection}, fingerprint {key.fingerprint[:16]}")
+
+
+def _new_passphrase() -> str:
+    passphrase = ask("New passphrase")
+    if passphrase != ask("Once more"):
+        raise InvalidValueError("the two passphrases differ")
+    return passphrase
+
+
+def _group(scheme: str, source: str | None, keyring: Keyring) -> Any:
+    Group = _EXCHANGES[scheme].Group
+    if source is None:
+        return None
+    if source in Group.names() or not os.path.exists(source):
+        return Group.named(source)
+    data = read_small_file(source)
+    if not pem_blocks(data):
+        return Group.from_der(data, allow_weak=keyring.allow_weak)
+    key = keyring.load(source)
+    if key.scheme != scheme:
+        raise InvalidKeyError(f"{source}: expected a key for {scheme}, found {key._kind()}")
+    return key.group
+
+
+@click.command()
+@click.argument("key")
+@click.option("-o", "--output", metavar="PUB", help="Write here, and not to standard output.")
+@key_options
+def pubkey(key: str, output: str | None, keyring: Keyring) -> None:
+    """Write the public half of KEY."""
+    protect(output, key)
+    public = keyring.public(key)
+    with writing(output) as file:
+        file.write(public.to_pem())
+
+
+@click.command()
+@click.argument("key")
+@json_option
+@key_options
+def inspect(key: str, as_json: bool, keyring: Keyring) -> None:
+    """Check KEY in full, and describe it. No secret is shown."""
+    loaded = keyring.load(key)
+    facts = {
+        "scheme": loaded.scheme,
+        "kind": loaded._half,
+        **loaded._facts(),
+        "fingerprint": loaded.fingerprint,
+    }
+    if as_json:
+        print_json(facts)
+    else:
+        for name, value in facts.items():
+            print(f"{name.replace('_', ' ') + ':':13}{value}")
+
+
+@click.command()
+@click.option("-i", "--identity", required=True, metavar="KEY", help="Your private key.")
+@click.option("-r", "--recipient", required=True, metavar="PUB", help="The peer's public key.")
+@json_option
+@key_options
+def derive(identity: str, recipient: str, as_json: bool, keyring: Keyring) -> None:
+    """Print in hex the 32-byte key that you share with a peer."""
+    key = keyring.private(identity)
+    if key.scheme not in _EXCHANGES:
+        raise InvalidKeyError(f"{identity}: key exchange needs a lucdif, xtr or gh key, not luc")
+    shared = key.exchange(keyring.public(recipient)).hex()
+    if as_json:
+        print_json({"key": shared})
+    else:
+        print(shared)

@@ -1,0 +1,32 @@
+"""The hash functions that a `hash` argument may name."""
+
+from typing import IO, Any
+
+from Crypto.Hash import SHA1, SHA256, SHA384, SHA512
+
+from lucascrypto._errors import InvalidValueError
+from lucascrypto.keys._policy import as_bytes
+
+HASHES = {"sha1": SHA1, "sha256": SHA256, "sha384": SHA384, "sha512": SHA512}
+
+Message = bytes | IO[bytes]
+
+
+def hash_module(name: str) -> Any:
+    if not isinstance(name, str):
+        raise TypeError(f'hash must be a name such as "sha256", not {type(name).__name__}')
+    try:
+        return HASHES[name.lower().replace("-", "")]
+    except KeyError:
+        raise InvalidValueError(f"hash must be one of {', '.join(HASHES)}, not {name!r}") from None
+
+
+def hashed(message: Message, name: str) -> Any:
+    """A hash object that has been fed some bytes, or the rest of a binary file."""
+    state = hash_module(name).new()
+    if hasattr(message, "read"):
+        while piece := as_bytes("what the file gives", message.read(1 << 20)):
+            state.update(piece)
+    else:
+        state.update(as_bytes("message", message))
+    return state

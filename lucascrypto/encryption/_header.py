@@ -1,0 +1,115 @@
+"""The header of an encrypted file: one random file key, wrapped for each recipient.
+
+docs/formats.md specifies it.
+"""
+
+import hmac
+import secrets
+import struct
+from collections.abc import Sequence
+from typing import IO
+
+from Crypto.Cipher import AES
+from Crypto.Hash import SHA256
+from Crypto.Protocol.KDF import HKDF
+
+from lucascrypto import keys
+from lucascrypto._errors import DecryptionError, InvalidKeyError, InvalidValueError, LimitError
+from lucascrypto.encryption import luc
+from lucascrypto.encryption._chunks import CHUNK_BITS, TAG_BYTES, read_up_to
+from lucascrypto.exchange import gh, lucdif, xtr
+from lucascrypto.exchange._keys import ExchangePrivateKey, ExchangePublicKey
+
+MAGIC = b"lucascrypto\0"
+VERSION = 1
+MAX_RECIPIENTS = 1024
+
+_CONTEXT = b"lucascrypto file 1"
+_KEY_BYTES = 32
+_FIXED = struct.Struct(">BH")  # (chunk bits, recipients), and a stanza's (scheme, length)
+_MAX_STANZA = 2 * 2048 + _KEY_BYTES + TAG_BYTES  # for the largest group allowed
+_SCHEMES = {"luc": 1, "lucdif": 2, "xtr": 3, "gh": 4}
+_EPHEMERAL = {module.Group.scheme: module.PrivateKey.generate for module in (lucdif, xtr, gh)}
+
+
+def write(recipients: Sequence[keys.PublicKey], chunk_bits: int) -> tuple[bytes, bytes]:
+    """Return a new header, and the key for the chunks that follow it."""
+    if not recipients:
+        raise InvalidValueError("there must be at least one recipient")
+    if len(recipients) > MAX_RECIPIENTS:
+        raise LimitError(f"a file is limited to {MAX_RECIPIENTS} recipients")
+    file_key = secrets.token_bytes(_KEY_BYTES)
+    header = MAGIC + bytes([VERSION]) + _FIXED.pack(chunk_bits, len(recipients))
+    for recipient in recipients:
+        stanza = _wrap(file_key, recipient)
+        header += _FIXED.pack(_SCHEMES[recipient.scheme], len(stanza)) + stanza
+    tag, chunk_key = _derive(file_key, header)
+    return header + tag, chunk_key
+
+
+def read(source: IO[bytes], identities: Sequence[keys.PrivateKey]) -> tuple[bytes, int]:
+    """Read and authenticate a header. Return the chunks' key and the bits of their size."""
+    header = bytearray(read_up_to(source, len(MAGIC)))
+    if header != MAGIC:
+        raise DecryptionError("decryption failed: this is not a lucascrypto encrypted file")
+
+    def take(size: int) -> bytes:
+        if len(data := read_up_to(source, size)) < size:
+            raise DecryptionError
+        header.extend(data)
+        return data
+
+    if take(1)[0] != VERSION:
+        raise DecryptionError(
+            f"decryption failed: the file is not of version {VERSION}; a newer release may read it"
+        )
+    chunk_bits, count = _FIXED.unpack(take(_FIXED.size))
+    if chunk_bits not in CHUNK_BITS or count > MAX_RECIPIENTS:
+        raise DecryptionError
+    stanzas = []
+    for _ in range(count):
+        scheme, length = _FIXED.unpack(take(_FIXED.size))
+        if length > _MAX_STANZA:
+            raise DecryptionError
+        stanzas.append((scheme, take(length)))
+    authenticated, tag = bytes(header), take(_KEY_BYTES)
+
+    for key in identities:
+        for scheme, stanza in stanzas:
+            if scheme == _SCHEMES[key.scheme] and (file_key := _unwrap(stanza, key)):
+                expected, chunk_key = _derive(file_key, authenticated)
+                if hmac.compare_digest(tag, expected):
+                    return chunk_key, chunk_bits
+    raise DecryptionError
+
+
+def _derive(file_key: bytes, header: bytes) -> tuple[bytes, bytes]:
+    """The header's tag, and the chunks' key. Both depend on every byte of the header."""
+    output = HKDF(file_key, 2 * _KEY_BYTES, SHA256.new(header).digest(), SHA256, 1, _CONTEXT)
+    return output[:_KEY_BYTES], output[_KEY_BYTES:]
+
+
+def _wrap(file_key: bytes, recipient: keys.PublicKey) -> bytes:
+    if isinstance(recipient, luc.PublicKey):
+        if recipient._padded.capacity("sha256") < _KEY_BYTES:
+            raise InvalidKeyError("a LUC key needs at least 777 bits to receive a file")
+        return recipient.encrypt(file_key, label=_CONTEXT)
+    assert isinstance(recipient, ExchangePublicKey)
+    ephemeral = _EPHEMERAL[recipient.scheme](recipient.group)
+    # The wrapping key is used once, so a fixed nonce is safe.
+    cipher = AES.new(ephemeral.exchange(recipient, info=_CONTEXT), AES.MODE_GCM, nonce=bytes(12))
+    return b"".join([ephemeral.public_key().to_bytes(), *cipher.encrypt_and_digest(file_key)])
+
+
+def _unwrap(stanza: bytes, key: keys.PrivateKey) -> bytes | None:
+    try:
+        if isinstance(key, luc.PrivateKey):
+            file_key = key.decrypt(stanza, label=_CONTEXT)
+            return file_key if len(file_key) == _KEY_BYTES else None
+        assert isinstance(key, ExchangePrivateKey)
+        split = max(len(stanza) - _KEY_BYTES - TAG_BYTES, 0)
+        ephemeral = key._public_type.from_bytes(key.group, stanza[:split])
+        cipher = AES.new(key.exchange(ephemeral, info=_CONTEXT), AES.MODE_GCM, nonce=bytes(12))
+        return bytes(cipher.decrypt_and_verify(stanza[split:-TAG_BYTES], stanza[-TAG_BYTES:]))
+    except ValueError:  # it is for someone else
+        return None
