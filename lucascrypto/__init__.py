@@ -13,7 +13,9 @@ from lucascrypto._errors import (
     LimitError,
     LucasCryptoError,
     PassphraseError,
+    StateError,
     WeakKeyError,
+    WorkerError,
 )
 from lucascrypto._expression import evaluate
 from lucascrypto._load import load_key
@@ -34,7 +36,9 @@ __all__ = [
     "PassphraseError",
     "Progress",
     "Recurrence",
+    "StateError",
     "WeakKeyError",
+    "WorkerError",
     "backend",
     "evaluate",
     "is_prime",

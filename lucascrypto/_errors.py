@@ -42,3 +42,11 @@ class DecryptionError(InvalidValueError):
 
 class InvalidSignatureError(InvalidValueError):
     """The signature is not this key's signature of this message."""
+
+
+class StateError(LucasCryptoError):
+    """A state folder is in use by another run, damaged, or from a newer release."""
+
+
+class WorkerError(LucasCryptoError):
+    """The executor or cluster behind a search has failed."""

@@ -1,6 +1,7 @@
 """The `lucascrypto` command: arguments and printing, no mathematics. Not a Python API."""
 
 import importlib
+import logging
 import os
 import signal
 import sys
@@ -10,7 +11,7 @@ from typing import NoReturn
 import click
 
 from lucascrypto import LucasCryptoError, __version__, backend
-from lucascrypto.cli._output import BAD_INPUT, complain, describe
+from lucascrypto.cli._output import BAD_INPUT, Complaints, complain, describe
 
 __all__: list[str] = []
 
@@ -22,6 +23,7 @@ _COMMANDS = {
     "prove": "_proofs",
     "verify-certificate": "_proofs",
     "factor": "_primes",
+    "search": "_search",
     "keygen": "_keys",
     "pubkey": "_keys",
     "inspect": "_keys",
@@ -30,6 +32,7 @@ _COMMANDS = {
     "decrypt": "_messages",
     "sign": "_messages",
     "verify": "_messages",
+    "demo": "_demo",
 }
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # what a shell reports for those two signals
 
@@ -83,6 +86,7 @@ def run(arguments: Sequence[str]) -> int:
 def main() -> NoReturn:
     # Unwinding on SIGTERM, as on Ctrl-C, removes half-written files.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    logging.getLogger("lucascrypto").addHandler(Complaints())
     if sys.stdout is None:
         sys.stdout = open(os.devnull, "w")  # noqa: SIM115
     status = run(sys.argv[1:])

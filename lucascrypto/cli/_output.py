@@ -1,6 +1,7 @@
 """Results on standard output, and complaints on standard error."""
 
 import json
+import logging
 import sys
 from collections.abc import Mapping
 
@@ -14,6 +15,13 @@ def print_json(record: Mapping[str, object]) -> None:
 
 def complain(message: str) -> None:
     print(f"lucascrypto: {message}", file=sys.stderr)
+
+
+class Complaints(logging.Handler):
+    """Shows the library's warnings, such as that of a damaged checkpoint."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        complain(record.getMessage())
 
 
 def describe(error: BaseException) -> str:

@@ -1,6 +1,7 @@
 """The commands `isprime` and `factor`."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 
 import click
 
@@ -31,13 +32,21 @@ def _inputs(arguments: Sequence[str], files: Sequence[str]) -> Iterator[tuple[st
 @click.option(
     "--file", "files", multiple=True, metavar="F", help="Read numbers from F, one a line."
 )
+@click.option(
+    "--state", metavar="DIR", help="Keep results and checkpoints here, and resume from them."
+)
 @json_option
-def isprime(numbers: Sequence[str], files: Sequence[str], as_json: bool) -> int:
+def isprime(numbers: Sequence[str], files: Sequence[str], state: str | None, as_json: bool) -> int:
     """Test numbers for primality, with a proof where their form allows.
 
     With no NUMBER and no file, read standard input. Exit 0 if all are prime and 1 if one is not.
     A bad line is reported, the others still run, and the exit status is 2.
     """
+    store = None
+    if state is not None:
+        from lucascrypto.search._state import Store
+
+        store = click.get_current_context().with_resource(closing(Store(state)))
     statuses = set()
     for place, text in _inputs(numbers, files):
         try:
@@ -47,7 +56,7 @@ def isprime(numbers: Sequence[str], files: Sequence[str], as_json: bool) -> int:
             statuses.add(BAD_INPUT)
             continue
         with Bars() as bars:
-            verdict = check(n, progress=bars)
+            verdict = store.check(n, text, bars) if store else check(n, progress=bars)
         print(verdict_line(text, verdict, as_json), flush=True)
         statuses.add(0 if verdict else NEGATIVE)
     if not statuses:  # exit status 0 would tell a script that its number is prime

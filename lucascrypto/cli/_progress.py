@@ -17,7 +17,7 @@ class Bars:
     """A `progress` callback that draws one bar for each of a few slots."""
 
     def __init__(self) -> None:
-        self._wanted = sys.stderr is not None and sys.stderr.isatty()
+        self.wanted = sys.stderr is not None and sys.stderr.isatty()
         self._started = time.monotonic()
         self._display: rich.progress.Progress | None = None
         self._tasks: dict[object, tuple[str, rich.progress.TaskID]] = {}
@@ -30,7 +30,7 @@ class Bars:
             self._display.stop()
 
     def __call__(self, progress: Progress, slot: object = None) -> None:
-        if not self._wanted or time.monotonic() - self._started < _PATIENCE:
+        if not self.wanted or time.monotonic() - self._started < _PATIENCE:
             return
         self._display = self._display or _start_display()
         if slot in self._tasks and self._tasks[slot][0] == progress.stage:

@@ -42,6 +42,13 @@ def _far_apart(p: int, q: int) -> bool:
     return abs(p - q) > 1 << max(((p * q).bit_length() + 1) // 2 - 100, 0)
 
 
+def _is_smooth(n: int) -> bool:
+    """Whether n is primes below 2^16 and one more factor below 2^64, as p+1 factoring needs."""
+    for prime in small_factors(n, 16):
+        n = gmpy2.remove(n, prime)[0]
+    return n < 2**64
+
+
 class PublicKey(keys.PublicKey):
     """A modulus n and an exponent e."""
 
@@ -131,6 +138,9 @@ class PrivateKey(keys.PrivateKey):
             refuse_weak("p and q are too close", allow_weak)
         if 3 * min(p, q).bit_length() < (p * q).bit_length():
             refuse_weak("one prime is much smaller than the other", allow_weak)
+        for name, neighbour in (("p+1", p + 1), ("p-1", p - 1), ("q+1", q + 1), ("q-1", q - 1)):
+            if _is_smooth(neighbour):
+                refuse_weak(f"{name} has only small factors", allow_weak)
 
         public, trapdoor = PublicKey(p * q, e, allow_weak=allow_weak), Trapdoor(p, q, e)
         padded = Padded(public.n, e, public.unsafe_unpadded_encrypt, trapdoor.invert)

@@ -82,12 +82,12 @@ class Watcher:
                     continue
                 rollbacks = 0
                 good = self._snapshot[stage] = done, state
-                if due:
-                    if self._save:
-                        self._save(dict(self._snapshot))
-                    self._saved_at = time.monotonic()
             if self.progress:
                 self.progress(Progress(stage, done, steps))
+            if due:
+                if self._save:
+                    self._save(dict(self._snapshot))
+                self._saved_at = time.monotonic()
         return state
 
 

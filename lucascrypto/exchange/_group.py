@@ -78,13 +78,17 @@ class BaseGroup(Frozen, ABC):
         """Check everything: both primes, that q divides the group's order, and the generator."""
         p, q = integer("p", p), integer("q", q)
         self._check_sizes(p.bit_length(), q.bit_length(), allow_weak)
-        require(p > 3 and q > self._width + 1, f"p must be above 3, and q above {self._width + 1}")
-        self._check_field(p)
-        require(self._full_order(p) % q == 0, f"q does not divide {self._order_formula}")
-        require(is_prime(q), "q is not prime")
-        require(is_prime(p), "p is not prime")
+        self._check_primes(p, q)
         self._set(p=p, q=q)
         self._set(_generator=self._member("the generator", generator))
+
+    @classmethod
+    def _check_primes(cls, p: int, q: int) -> None:
+        require(p > 3 and q > cls._width + 1, f"p must be above 3, and q above {cls._width + 1}")
+        cls._check_field(p)
+        require(cls._full_order(p) % q == 0, f"q does not divide {cls._order_formula}")
+        require(is_prime(q), "q is not prime")
+        require(is_prime(p), "p is not prime")
 
     @classmethod
     def _check_sizes(cls, p_bits: int, q_bits: int, allow_weak: bool) -> None:

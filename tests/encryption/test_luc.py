@@ -140,6 +140,7 @@ def test_weak_keys(luc_key):
         (lambda: luc.PrivateKey.generate(2047), "2047 bits"),
         (lambda: luc.PrivateKey(luc_key.p, close), "too close"),
         (lambda: luc.PrivateKey(2**2203 - 1, 2**127 - 1), "much smaller"),
+        (lambda: luc.PrivateKey(luc_key.p, 2**1279 - 1), r"q\+1 has only small factors"),
         (lambda: luc.PublicKey(luc_key.n * 3), "small factor"),
     ]:
         with pytest.raises(lc.WeakKeyError, match=complaint):

@@ -1,0 +1,59 @@
+"""What runs on a worker: a batch of quick tests, or a few seconds of one long test.
+
+A long test hands back its checkpoint and is submitted again. So workers need no disk, only the
+calling process writes state, and a lost worker costs only seconds.
+"""
+
+import threading
+from collections.abc import Sequence
+from concurrent.futures import CancelledError
+from typing import NamedTuple, NoReturn
+
+from lucascrypto.engine._watch import Progress, Snapshot, Watcher
+from lucascrypto.primality import Verdict
+from lucascrypto.primality._batch import sharing_the_gil
+from lucascrypto.search import _sieve
+from lucascrypto.search._candidates import Candidate
+
+
+class Paused(NamedTuple):
+    snapshot: Snapshot
+    progress: Progress | None
+
+
+class _Pause(Exception):
+    pass
+
+
+def lucascrypto_test(  # the name is what Dask's dashboard shows
+    batch: Sequence[Candidate],
+    sieve: bool,
+    snapshot: Snapshot | None,
+    abandoned: threading.Event | None,
+) -> list[Verdict | None] | Paused:
+    """A verdict for each candidate, or None for one that was sieved out."""
+    latest = None
+
+    def watch(progress: Progress) -> None:
+        nonlocal latest
+        latest = progress
+        if abandoned and abandoned.is_set():
+            raise CancelledError
+
+    def pause(snapshot: Snapshot) -> NoReturn:
+        raise _Pause(snapshot)
+
+    def test(candidate: Candidate) -> Verdict | None:
+        with sharing_the_gil(candidate.bits):
+            if (
+                sieve
+                and not snapshot
+                and _sieve.is_struck_out(candidate, _sieve.depths(candidate.bits))
+            ):
+                return None
+            return candidate.test(Watcher(watch, pause if len(batch) == 1 else None, snapshot))
+
+    try:
+        return [test(candidate) for candidate in batch]
+    except _Pause as stop:
+        return Paused(stop.args[0], latest)

@@ -1,0 +1,52 @@
+import json
+
+import pytest
+
+
+def test_a_range(cli):
+    outcome = cli("search", "--k", "3,5", "--n", "30..50:2", "--primes-only")
+    assert [line.split()[0] for line in outcome.out.splitlines()] == [
+        "3*2^34-1",
+        "3*2^38-1",
+        "5*2^32-1",
+        "5*2^48-1",
+    ]
+    assert (outcome.status, "4 prime" in outcome.err) == (0, True)
+    assert cli("search", "--k", 3, "--n", "42..65", "--plus", "--primes-only")[:2] == (0, "")
+
+
+def test_a_bad_row_exits_2_and_the_others_run(cli):
+    outcome = cli("search", "--json", stdin=b"ABC $a*2^$b-1\n21\n1467763 195\n")
+    assert (outcome.status, "line 2: expected 2 whole numbers" in outcome.err) == (2, True)
+    assert json.loads(outcome.out) == {
+        "input": "1467763*2^195-1",
+        "prime": False,
+        "proven": True,
+        "method": "Lucas-Lehmer-Riesel",
+        "res64": "C8A3D316EAAD5B8C",
+        "factor": None,
+    }
+
+
+def test_isprime_keeps_state(cli):
+    numbers = ["--", "-7", "91", "38!-1", "2^1277-1", "2^(67*101)-1"]
+    plain = cli("isprime", "--json", *numbers)
+    for _ in range(2):
+        assert cli("isprime", "--json", "--state", "folder", *numbers) == plain
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        ("--k 3", "both --k and --n"),
+        ("rows --k 3 --n 5", "either FILE"),
+        ("--k 3 --n 9..1", "empty"),
+        ("--k 3 --n 1..", "expected a number"),
+        ("--k 3 --n 1..9:0", "step"),
+        ("--k -3 --n 5", "k must be at least 1"),
+        ("missing", "No such file"),
+    ],
+)
+def test_bad_usage(cli, arguments, complaint):
+    outcome = cli("search", *arguments.split())
+    assert (outcome.status, complaint in outcome.err) == (2, True)

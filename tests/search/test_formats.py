@@ -1,0 +1,87 @@
+import io
+
+import pytest
+
+from lucascrypto.search import BadRow, _formats
+
+
+def read(data):
+    items = list(_formats.read(io.BytesIO(data if isinstance(data, bytes) else data.encode())))
+    return [str(x) if isinstance(x, BadRow) else x.text for x in items]
+
+
+MIXED = """\
+2^89 - 1
+13#-1
+1000000000:M:1:2:258
+3\t106
+abc $A*2^$B$C // sieved to 10^9
+3 106 -1
+3 106 +1
+ABCD 3*2^$a-1 [103] // sieved
+3
+17
+"""
+
+
+def test_every_format_in_one_file_however_it_was_saved(saved):
+    assert read(saved(MIXED)) == [
+        *("2^89-1", "13#-1", "3*2^106-1", "3*2^106-1", "3*2^106+1"),
+        *("3*2^103-1", "3*2^106-1", "3*2^123-1"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("9:P:1:10\n3 5", ["3*10^5+1"]),
+        ("9:m:0:2:0\n3 5", ["3*2^5-1"]),
+        ("9:T:0:2:3\n3 5", ["3*2^5-1", "3*2^5+1"]),
+        ("9:M:1:2:257\n3 5\n9:P:1:3:2\n4 5", ["3*2^5+1", "4*3^5-1"]),
+        ("ABC $a*2^$b$c\n3 5 1", ["3*2^5+1"]),
+        ("ABC $a*2^$b+$c\n3 5 -1", ["3*2^5-1"]),
+        ("ABC 5+$a^2\n-3", ["5+(-3)^2"]),
+        ("ABC $a!$b\n7 -1\nABC ($b^$a-1)/($b-1)\n19 10", ["7!-1", "(10^19-1)/(10-1)"]),
+        ("ABCD $a*2^$b+1 [3 10]\n2 0\n0 -3", ["3*2^10+1", "5*2^10+1", "5*2^7+1"]),
+    ],
+)
+def test_forms(text, expected):
+    assert read(text) == expected
+
+
+@pytest.mark.parametrize(
+    ("header", "name"),
+    [
+        ("9:M:1:2:32770", "b^n+-k"),
+        ("9:P:1:2:65", "primorials"),
+        ("9:S:1:2:10", "chains"),
+        ("9:S:1:2", "type S"),
+        ("9:M:two", "not a NewPGen header"),
+        ("ABC2 $a*2^$b-1", "ABC2"),
+        ("ABC Phi($a,$b)", "'phi'"),
+        ("ABC $a*2^$b-1 & $a*2^$b+1", "'&'"),
+        ("ABC 7", "needs an expression"),
+        ("ABCD 3*2^$a-1", "[brackets]"),
+        ("ABCD 3*2^$a-1 [1 2]", "one whole number"),
+    ],
+)
+def test_an_unsupported_header_is_refused_by_name_with_its_rows(header, name):
+    refusal, rows, after = read(f"{header}\n3 5\n\n3 6\nABC 2^$a-1\n7")
+    assert refusal.startswith("line 1: ")
+    assert name in refusal
+    assert (
+        rows == "line 2: the 2 rows from here to line 4 cannot be read without line 1; not tested"
+    )
+    assert after == "2^7-1"
+
+
+def test_a_bad_row_is_named_and_the_others_are_kept():
+    items = read("9:M:1:2:2\n3 5\n3\n3 x\n3 5 7\n3 -5\n3 99999999999999\n3 7")
+    assert [item.partition(":")[0] for item in items] == [
+        *("3*2^5-1", "line 3", "line 4", "line 5", "line 6", "line 7", "3*2^7-1")
+    ]
+
+
+def test_abcd_does_not_guess_after_a_lost_difference():
+    first, bad, lost = read("ABCD 3*2^$a-1 [103]\n1x\n17")
+    assert (first, bad[:7], lost[:17]) == ("3*2^103-1", "line 2:", "line 3: this row ")

@@ -1,0 +1,156 @@
+import io
+import json
+import shutil
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import closing
+
+import pytest
+
+import lucascrypto as lc
+from lucascrypto import primality
+from lucascrypto.engine import _watch
+from lucascrypto.search import _candidates, search
+from lucascrypto.search._state import Store
+from tests import oracles
+
+K, N, _, RES64 = oracles.vectors("riesel")["llr_res64"]["rows"][-1]
+LONG = f"{K}*2^{N}-1"
+
+
+def sql(folder, query):
+    with closing(sqlite3.connect(folder / "state.sqlite")) as db, db:
+        return db.execute(query).fetchall()
+
+
+@pytest.fixture
+def frozen(tmp_path):
+    """Results for 3*2^n-1 with n from 90 to 219, and two checkpoints inside LONG."""
+    return shutil.copytree(oracles.VECTORS / "state-v1", tmp_path / "state")
+
+
+def finish_long_test(folder, monkeypatch):
+    """Return the step that it started from."""
+    steps, chain = [], primality._forms.square_chain
+    monkeypatch.setattr(
+        primality._forms, "square_chain", lambda *a: steps.append(a[2]) or chain(*a)
+    )
+    (result,) = search(io.BytesIO(LONG.encode()), state=folder)
+    assert result.verdict.res64 == RES64
+    return N - 2 - sum(steps)
+
+
+def checkpoints(folder):
+    bodies = sql(folder, "SELECT body FROM records WHERE slot > 0 ORDER BY slot")
+    return [json.loads(body)["stages"]["Lucas-Lehmer-Riesel"][0] for (body,) in bodies]
+
+
+def test_frozen_results_are_read_and_not_tested_again(frozen, monkeypatch):
+    expected = list(search(k=3, n=range(90, 220)))
+    monkeypatch.delattr(_candidates.Candidate, "test")
+    assert list(search(k=3, n=range(90, 220), state=frozen)) == expected
+
+
+def test_the_frozen_checkpoint_is_resumed(frozen, monkeypatch):
+    _, newest = checkpoints(frozen)
+    assert finish_long_test(frozen, monkeypatch) == newest
+    assert checkpoints(frozen) == []
+
+
+@pytest.mark.parametrize("damage", ["replace(body, 'a', 'b')", "NULL", "substr(body, 1, 99)"])
+def test_a_damaged_checkpoint_is_reported_and_the_one_before_used(
+    frozen, monkeypatch, caplog, damage
+):
+    older, _ = checkpoints(frozen)
+    sql(frozen, f"UPDATE records SET body = {damage} WHERE slot = (SELECT max(slot) FROM records)")
+    assert finish_long_test(frozen, monkeypatch) == older
+    assert f"checkpoint of '{LONG}' is damaged; using the one before it" in caplog.text
+
+
+def test_a_record_is_tied_to_its_number(frozen, caplog):
+    one = "(SELECT {} FROM records WHERE instr(body, '3*2^94-1'))"
+    sql(
+        frozen,
+        f"UPDATE records SET body = {one.format('body')}, checksum = {one.format('checksum')}",
+    )
+    assert list(search(k=3, n=range(90, 220), state=frozen)) == list(search(k=3, n=range(90, 220)))
+    assert "testing it again" in caplog.text
+
+
+def test_a_file_row_is_tested_even_if_a_range_sieved_it_out(tmp_path):
+    tested = {result.input for result in search(k=3, n=range(1000, 1100), state=tmp_path)}
+    rows = "".join(f"3*2^{n}-1\n" for n in range(1000, 1100))
+    assert len(list(search(io.BytesIO(rows.encode()), state=tmp_path))) == 100 > len(tested)
+
+
+def test_two_runs_cannot_share_a_folder(frozen, tmp_path):
+    for folder in (frozen, tmp_path / "new"):
+        with closing(Store(folder)), pytest.raises(lc.StateError, match="in use"):
+            next(search(k=3, n=2, state=folder))
+        assert next(search(k=3, n=2, state=folder))
+
+
+@pytest.mark.parametrize(
+    ("change", "complaint"),
+    [
+        ("PRAGMA user_version = 2", "newer"),
+        ("PRAGMA application_id = 7", "not written by"),
+        (None, "not a database"),
+    ],
+)
+def test_state_that_we_cannot_read_is_left_alone(frozen, change, complaint):
+    path = frozen / "state.sqlite"
+    sql(frozen, change) if change else path.write_bytes(b"x" * 5000)
+    before = path.read_bytes()
+    with pytest.raises(lc.StateError, match=complaint):
+        Store(frozen)
+    assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    "text", ["2*3^1772-1", "2^3217-1", "3*2^3189+1", "10^999+7"]
+)
+def test_every_method_survives_being_stopped_at_each_checkpoint(text, tmp_path, monkeypatch):
+    def stop(_):
+        raise KeyboardInterrupt
+
+    n, stops = lc.evaluate(text), 0
+    expected = primality.check(n)
+    monkeypatch.setattr(_watch, "_CHECKPOINT_SECONDS", 0)
+    monkeypatch.setattr(_watch, "_STEPS_PER_CHECKPOINT", 1)
+    save = Store.save_checkpoint
+    monkeypatch.setattr(Store, "save_checkpoint", lambda *arguments: stop(save(*arguments)))
+    while True:
+        try:
+            with closing(Store(tmp_path)) as store:
+                assert store.check(n, text, None) == expected
+                break
+        except KeyboardInterrupt:
+            stops += 1
+    assert stops > 0
+
+
+def test_killed_at_random_moments(tmp_path, rng):
+    rows = tmp_path / "rows"
+    rows.write_text(
+        "ABC $a*2^$b-1\n"
+        + "".join(f"3 {n}\n" for n in [*range(900), 14000, 18123, *range(3000, 3100)])
+    )
+    eager = (
+        "from lucascrypto import cli, engine; engine._watch._CHECKPOINT_SECONDS = 0.02; cli.main()"
+    )
+    command = [sys.executable, "-c", eager, "search", rows, "--json"]
+    expected = subprocess.run(command, capture_output=True, check=True).stdout
+
+    command += ["--state", tmp_path / "state"]
+    for kills in range(100):
+        with subprocess.Popen(command, stdout=open(tmp_path / "out", "wb")) as process:
+            time.sleep(rng.uniform(0.05, 0.2 + 0.03 * kills))
+            process.kill()
+        if process.returncode == 0:
+            break
+        assert process.returncode == -9
+    assert kills >= 2
+    assert (tmp_path / "out").read_bytes() == expected
