@@ -138,18 +138,18 @@ def _forward(
         Q = _packed.denominator(c, m)
         return [_packed.coefficient(_packed.multiply(a, Q, m, n), Q, k, m)]
     if k <= n:
-        return _extend(c, a, k + count, m)[k:]
+        return extend(c, a, k + count, m)[k:]
 
     r, wanted = power_of_x(c, k, m), min(count, n)
-    early = _extend(c, a, n + wanted - 1, m)  # f(k+j) = r[0]*f(j) + r[1]*f(j+1) + ...
+    early = extend(c, a, n + wanted - 1, m)  # f(k+j) = r[0]*f(j) + r[1]*f(j+1) + ...
     if n <= _MAX_STEPPING_ORDER:
         window = reduce([sum(map(mul, r, early[j:])) for j in range(wanted)])
     else:
         window = _packed.multiply(r[::-1], early, m, len(early))[n - 1 :]
-    return _extend(c, window, count, m)
+    return extend(c, window, count, m)
 
 
-def _extend(c: Sequence[int], first: Sequence[int], count: int, m: int | None) -> Sequence[int]:
+def extend(c: Sequence[int], first: Sequence[int], count: int, m: int | None) -> Sequence[int]:
     """The first `count` terms of the solution that starts with `first`."""
     n = len(c)
     if count <= len(first):

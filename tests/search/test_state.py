@@ -109,9 +109,7 @@ def test_state_that_we_cannot_read_is_left_alone(frozen, change, complaint):
     assert path.read_bytes() == before
 
 
-@pytest.mark.parametrize(
-    "text", ["2*3^1772-1", "2^3217-1", "3*2^3189+1", "10^999+7"]
-)
+@pytest.mark.parametrize("text", ["2*3^1772-1", "2^3217-1", "3*2^3189+1", "10^999+7"])
 def test_every_method_survives_being_stopped_at_each_checkpoint(text, tmp_path, monkeypatch):
     def stop(_):
         raise KeyboardInterrupt

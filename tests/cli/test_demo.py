@@ -1,0 +1,130 @@
+import math
+import re
+import sys
+
+import gmpy2
+import pytest
+
+from tests import oracles
+
+LESSONS = ["doubling", "luc", "pseudoprimes", "riesel", "xtr", "gh", "pitfalls"]
+
+
+def lesson(cli, arguments):
+    outcome = cli("demo", *arguments.split())
+    assert (outcome.status, outcome.err) == (0, "")
+    assert outcome.out.isascii()
+    assert "\x1b" not in outcome.out
+    assert max(map(len, outcome.out.splitlines())) <= 80
+    return outcome.out
+
+
+def row(text, label):
+    """The words after `label` on the first table row that starts with it."""
+    return re.search(rf"^ +{re.escape(label)} +(.*)$", text, re.MULTILINE)[1].split()
+
+
+def test_the_list(cli):
+    assert [line.split()[0] for line in lesson(cli, "").splitlines()[:7]] == LESSONS
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_a_seed_repeats_a_lesson(cli, name):
+    name += " --limit 20000" * (name == "pseudoprimes")
+    usual, first, again = (lesson(cli, name + seed) for seed in ("", " --seed 7", " --seed 7"))
+    assert usual != first == again
+
+
+def test_doubling(cli):
+    text = lesson(cli, "doubling --index 1000 --mod 10007")
+    assert row(text, "0   1000") == [str(gmpy2.fib(k) % 10007) for k in (1000, 1001)]
+    for n in range(3, 9):  # the index has 9 bits below its top
+        stepping, _, paper, _, ours = row(text, f"    {n}    ")
+        assert [int(stepping), int(paper), int(ours)] == [
+            n * (1001 - n),
+            9 * n * (n + 1) // 2,
+            9 * (2 * n - 1),
+        ]
+
+
+def test_luc(cli):
+    text = lesson(cli, "luc --p 101 --q 103 --e 7 --message 42")
+    assert row(text, "ciphertext c") == [str(pow(42, 7, 10403)), str(oracles.lucas_v(42, 7, 10403))]
+    assert row(text, "decrypted") == ["42", "42"]
+    assert re.search(r" 42 +<- ours", text)
+    assert row(text, "lcm(p+1, q-1)")[0] == str(math.lcm(102, 102))
+
+
+def test_pseudoprimes_and_riesel(cli):
+    text = lesson(cli, "pseudoprimes --limit 3000")
+    assert re.findall(r"(\d+) = .*\n.*\n\n +Lucas +(\w+ \w+)", text) == [
+        ("323", "is FOOLED"),
+        ("2047", "catches it"),
+    ]
+    text = lesson(cli, "riesel --k 1467763 --n 195")
+    assert "C8A3D316EAAD5B8C" in text
+    assert "ends at 0" in text
+
+
+@pytest.mark.parametrize("name", ["xtr", "gh"])
+def test_both_sides_of_an_exchange_agree(cli, name):
+    shared = row(lesson(cli, f"{name} --p 1000037 --alice 12 --bob 5"), "finds c(a*b)")
+    assert shared[:2] == shared[2:]
+
+
+def test_each_pitfall_ends_in_a_refusal(cli):
+    text = lesson(cli, "pitfalls --p 101 --q 103")
+    refusals = ["DecryptionError", "InvalidKeyError", "ComputationError", "WeakKeyError"]
+    assert re.findall(r"(\w+Error): ", text) == refusals
+    assert row(text, "faulty")[-1] == "103"
+    assert row(text, "factor found") == row(text, "the secret p")
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "doubling --p -10^6 --q 10^6 --index 2^64 --mod 2^4096",
+        "doubling --p 0 --q 0 --index 8 --mod 2",
+        "luc --p 2^521-1 --q 2^607-1 --message 3^500",
+        "luc --p 5 --q 7 --message 2",
+        "pseudoprimes --limit 3000 --number 3 --number 1093^2 --number 2^512-1 --number 2^256+1",
+        "riesel --k 999999999 --n 3000",
+        "riesel --k 1 --n 3",
+        "xtr --p 5",
+        "xtr --p 2^384-317",
+        "gh --p 2^127-1",
+        "pitfalls --p 2^521-1 --q 2^607-1",
+    ],
+)
+def test_extreme_numbers_still_fit(cli, arguments):
+    assert len(lesson(cli, arguments)) > 500
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        ("doubling --index 0", "--index from 8 to 2^64"),
+        ("doubling --plot out.bmp", ".png, .svg or .pdf"),
+        ("luc --p 91", "p is not prime"),
+        ("luc --p 29 --e 7", "coprime"),
+        ("luc --message 9999", "0 to n-1"),
+        ("pseudoprimes --number 10", "odd"),
+        ("riesel --k 99 --n 4", "k < 2^n"),
+        ("xtr --p 31", "2 mod 3"),
+        ("gh --q 7", "does not divide"),
+        ("gh --alice 61", "--alice from 1 to 60"),
+        ("alchemy", "No such command"),
+    ],
+)
+def test_unsuitable_numbers_are_explained(cli, arguments, reason):
+    outcome = cli("demo", *arguments.split())
+    assert (outcome.status, outcome.out, reason in outcome.err) == (2, "", True)
+
+
+def test_plots(cli, tmp_path, monkeypatch):
+    assert cli("demo", "doubling", "--plot", "a.png").status == 0
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+    assert cli("demo", "pseudoprimes", "--limit", 3000, "--plot", "b.svg").status == 0
+    assert "strong base 2 (1)" in (tmp_path / "b.svg").read_text()
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    assert "[plot]" in cli("demo", "doubling", "--plot", "c.png").err
