@@ -1,0 +1,156 @@
+"""Each race: the work, through our public API and through the peers'. All must give one answer."""
+
+import random
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import flint
+import gmpy2
+from cypari import pari
+
+import lucascrypto as lc
+from lucascrypto import primality
+from lucascrypto.encryption import luc
+from lucascrypto.exchange import xtr
+from tests.benchmarks.peers import cryptopp_contestant
+from tests.benchmarks.timing import timed
+
+MPU = "Math::Prime::Util::GMP"
+
+
+class Race(NamedTuple):
+    work: str
+    target: float | None
+    ours: Callable
+    peers: dict
+    items: int = 1  # times are shown per item
+
+
+def checked(expected, function):
+    assert function() == expected
+    return timed(function)
+
+
+def numbers(bits):
+    """A prime modulus, an index and a residue, all of full size and the same in every run."""
+    rng = random.Random(bits)
+    m, k, P = (rng.getrandbits(bits) | 1 << bits - 1 for _ in range(3))
+    return int(gmpy2.next_prime(m)), k, P // 2
+
+
+def primes(bits, count):
+    rng = random.Random(bits)
+    return [int(gmpy2.next_prime(rng.getrandbits(bits) | 1 << bits - 1)) for _ in range(count)]
+
+
+def lucas_races(perl, cryptopp):
+    for bits, target in ((256, 3), (2048, 1.5)):
+        m, k, P = numbers(bits)
+        ours = partial(lc.lucas_v, P, 1, k, m)
+        peer = checked(ours(), partial(gmpy2.lucasv_mod, P, 1, k, m))
+        yield Race(f"V_k(P,1), {bits} bits", target, ours, {"gmpy2": peer})
+    for bits, target in ((64, None), (256, None), (2048, 2)):
+        m, k, _ = numbers(bits)
+        ours = partial(lc.lucas_u, 3, 7, k, m)
+        peers = {
+            "gmpy2": checked(ours(), partial(gmpy2.lucasu_mod, 3, 7, k, m)),
+            MPU: perl.contestant(ours(), "lucas_sequence", m, 3, 7, k),
+        }
+        yield Race(f"U_k(3,7), {bits} bits", target, ours, peers)
+
+
+def recurrence_race(work, target, c, k, m):
+    """The peers find x^k modulo the characteristic polynomial; its top coefficient is the term."""
+    n, polynomial = len(c), [*(-x for x in reversed(c)), 1]
+    ours = partial(lc.Recurrence(c, [0] * (n - 1) + [1], m).term, k)
+    ring = partial(flint.nmod_poly, mod=m) if m < 2**64 else flint.fmpz_mod_poly_ctx(m)
+    x, g = ring([0, 1]), ring(polynomial)
+    root = pari.Mod(pari("x") * pari.Mod(1, m), pari(polynomial).Polrev() * pari.Mod(1, m))
+    peers = {
+        "python-flint": checked(ours(), lambda: int(x.pow_mod(k, g)[n - 1])),
+        "PARI": checked(ours(), lambda: int((root**k).lift().lift().polcoef(n - 1))),
+    }
+    return Race(work, target, ours, peers)
+
+
+def recurrence_races(perl, cryptopp):
+    m, k, _ = numbers(2048)
+    yield recurrence_race("Order 3, small coefficients, 2048 bits", 5, [2, -3, 5], k, m)
+    yield recurrence_race("Order 4, small coefficients, 2048 bits", 5, [2, -3, 5, 7], k, m)
+    rng, m = random.Random(1), 998244353
+    for order, target in ((1000, 0.5), (10_000, None)):
+        c = [rng.randrange(m) for _ in range(order)]
+        yield recurrence_race(f"Order {order} mod {m}, k = 10^18", target, c, 10**18, m)
+
+
+def prime_races(perl, cryptopp):
+    for bits, count, target in ((64, 200, 1), (256, 50, 1.25), (2048, 8, 1.25)):
+        ns = primes(bits, count)
+        peers = {
+            "gmpy2": checked(count, lambda ns=ns: sum([gmpy2.is_prime(n, 1) for n in ns])),
+            "python-flint": checked(
+                count, lambda ns=ns: sum([flint.fmpz(n).is_probable_prime() for n in ns])
+            ),
+        }
+
+        def ours(ns=ns):
+            return sum([lc.is_prime(n) for n in ns])
+
+        assert ours() == count
+        yield Race(f"`is_prime`, {bits}-bit primes", target, ours, peers, count)
+
+    ns = primes(2048, 32)
+    ours = partial(primality.are_prime, ns, workers=2)
+    loop = checked(ours(), lambda: [gmpy2.is_prime(n, 1) for n in ns])
+    yield Race("`are_prime`, 2048-bit primes, two cores", 2.5, ours, {"gmpy2 loop": loop}, len(ns))
+
+
+def riesel_races(perl, cryptopp):
+    for work, target, k, n in (("2^21701-1", 1.15, 1, 21701), ("3*2^18819-1", 3.5, 3, 18819)):
+        ours = partial(primality.riesel, k, n)
+        assert ours().is_prime
+        peer = perl.contestant(2, "is_llr_prime", gmpy2.mpz(k * 2**n - 1))
+        yield Race(f"Proving `{work}`", target, ours, {MPU: peer})
+
+
+def cipher_races(perl, cryptopp):
+    for bits in (2048, 3072):
+        key = luc.PrivateKey.generate(bits)
+        ciphertext = key.public_key().encrypt(b"abc")
+        peer = cryptopp_contestant(
+            cryptopp, b"abc", "oaep-sha256-decrypt", key.to_der(), ciphertext, b"", b""
+        )
+        yield Race(
+            f"LUC decryption, {bits} bits",
+            1.75,
+            partial(key.decrypt, ciphertext),
+            {"Crypto++": peer},
+        )
+    for group in (xtr.Group.named("xtr-512"), xtr.Group.generate(1024, 256)):
+        key, value = (
+            xtr.PrivateKey.generate(group),
+            xtr.PrivateKey.generate(group).public_key().to_bytes(),
+        )
+
+        def ours(key=key, value=value):
+            return key.raw_exchange(xtr.PublicKey.from_bytes(key.group, value))
+
+        peer = cryptopp_contestant(
+            cryptopp, ours(), "xtr-agree", group.to_der(), key.to_bytes(), value
+        )
+        yield Race(
+            f"XTR agreement with validation, {group.p.bit_length()}-bit p",
+            2.5,
+            ours,
+            {"Crypto++": peer},
+        )
+
+
+GROUPS = {
+    "lucas": lucas_races,
+    "recurrences": recurrence_races,
+    "primes": prime_races,
+    "riesel": riesel_races,
+    "ciphers": cipher_races,
+}

@@ -1,0 +1,171 @@
+"""Measurements that are not a simple race: growth, memory, two cores, and key generation."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+import gmpy2
+from Crypto.Cipher import AES
+from Crypto.PublicKey import RSA
+
+import lucascrypto as lc
+from lucascrypto import primality
+from lucascrypto.encryption import files, luc
+from lucascrypto.engine._cubic import GONG_HARN, XTR
+from lucascrypto.engine._squarings import power
+from lucascrypto.engine._traces import secret_lucas_trace
+from lucascrypto.exchange import xtr
+from lucascrypto.search import search
+from tests.benchmarks.races import numbers
+from tests.benchmarks.timing import duration, race, timed
+
+# The kernel's own figure for the process: rusage would include the parent's pages from the fork.
+_REPORT_PEAK = """
+import atexit, re
+def report():
+    print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1], file=sys.stderr)
+atexit.register(report)
+"""
+
+
+def peak_megabytes(code, *arguments):
+    command = [sys.executable, "-c", f"import sys\n{_REPORT_PEAK}\n{code}", *map(str, arguments)]
+    result = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=-1, check=True)
+    return int(result.stderr.split()[-1]) * 1024 / 1e6
+
+
+command_peak = partial(peak_megabytes, "from lucascrypto.cli import main; main()")
+
+
+def ladder_costs():
+    """Rows for each ladder at 2048 bits, in `gmpy2.powmod`s."""
+    m, k, P = numbers(2048)
+    ladders = {
+        "2^k, for the strong test": partial(power, 2, k, m),
+        "V_k(P,1)": partial(lc.lucas_v, P, 1, k, m),
+        "V_k(P,1), secret index": partial(secret_lucas_trace, P, k, 2048, m),
+        "U_k and V_k, small P and Q": partial(lc.lucas_uv, 3, 7, k, m),
+        "U_k and V_k, full-size P and Q": partial(lc.lucas_uv, P, P // 3, k, m),
+        "Order 3, small coefficients": partial(lc.Recurrence([2, -3, 5], [0, 0, 1], m).term, k),
+        "Order 4, small coefficients": partial(
+            lc.Recurrence([2, -3, 5, 7], [0, 0, 0, 1], m).term, k
+        ),
+        "XTR, secret index": partial(XTR.secret_trace, (P, P // 3), k, 2048, m),
+        "Gong-Harn, secret index": partial(GONG_HARN.secret_trace, (P, P // 3), k, 2048, m),
+    }
+    return ladders, partial(gmpy2.powmod, P, k, m)
+
+
+def index_growth():
+    m, _, _ = numbers(2048)
+    lengths = (10**3, 10**4, 10**5, 10**6)
+    times = race({n: timed(partial(lc.lucas_u, 3, 7, 2**n // 3, m)) for n in lengths})
+    per_bit = ", ".join(duration(times[n] / n) for n in lengths)
+    yield "U_k(3,7) at 2048 bits: time per bit of an index of 10^3, 10^4, 10^5, 10^6 bits", per_bit
+    code = f"import lucascrypto as lc; lc.lucas_u(3, 7, (1 << int(sys.argv[1])) // 3, {m})"
+    peaks = ", ".join(f"{peak_megabytes(code, n):.1f} MB" for n in lengths)
+    yield "The same: peak memory of the process", peaks
+
+
+def key_generation():
+    for bits, rounds in ((2048, 31), (3072, 21)):
+        makers = timed(partial(luc.PrivateKey.generate, bits)), timed(partial(RSA.generate, bits))
+        turns = [[make(1) for make in makers] for _ in range(rounds)]
+        ours, theirs = map(statistics.median, zip(*turns, strict=True))
+        yield (
+            f"{bits}-bit key generation, median of {rounds}: LUC, and pycryptodome's RSA",
+            f"{duration(ours)} and {duration(theirs)}: ratio {theirs / ours:.2f}",
+        )
+
+
+def large_file():
+    key, block, blocks = xtr.PrivateKey.generate(), os.urandom(2**20), 1024
+
+    def bare():
+        cipher = AES.new(block[:32], AES.MODE_GCM, nonce=bytes(12))
+        for _ in range(blocks):
+            cipher.encrypt(block)
+
+    with tempfile.TemporaryDirectory() as folder:
+        plain, sealed, out, pem = (Path(folder, name) for name in ("plain", "sealed", "out", "key"))
+        pem.write_bytes(key.to_pem())
+        with plain.open("wb") as file:
+            file.writelines([block] * blocks)
+        peaks = [
+            command_peak("encrypt", "-r", pem, "-o", sealed, plain),
+            command_peak("decrypt", "-i", pem, "-o", out, sealed),
+        ]
+
+        def stream(function, path, key):
+            with path.open("rb") as source, open(os.devnull, "wb") as sink:
+                function(source, sink, key)
+
+        work = {
+            "encrypting from a file": partial(
+                stream, files.encrypt_stream, plain, key.public_key()
+            ),
+            "decrypting from a file": partial(stream, files.decrypt_stream, sealed, key),
+            "encrypting file to file, synced to disk": partial(
+                files.encrypt_file, plain, out, key.public_key()
+            ),
+        }
+        times = race({"bare": timed(bare), **{name: timed(f) for name, f in work.items()}})
+    for name in work:
+        share = times["bare"] / times[name]
+        yield f"1 GiB, {name}", f"{duration(times[name])}: {share:.0%} of bare AES-GCM's speed"
+    yield (
+        "1 GiB, `encrypt` and `decrypt` commands: peak memory",
+        " and ".join(f"{x:.0f} MB" for x in peaks),
+    )
+
+
+def prime_search():
+    exponents, found = range(1, 10_001), set()
+
+    def ours(workers):
+        results = search(k=3, n=exponents, primes_only=True, workers=workers)
+        found.add(tuple(result.input for result in results))
+
+    def loop():
+        found.add(tuple(f"3*2^{n}-1" for n in exponents if gmpy2.is_prime(3 * 2**n - 1)))
+
+    times = race({workers: timed(partial(ours, workers)) for workers in (1, 2)})
+    peer = timed(loop)(1)
+    assert len(found) == 1
+    yield "Search, k = 3, n to 10,000: a `gmpy2.is_prime` loop", duration(peer)
+    for workers, name in ((1, "one worker"), (2, "two workers")):
+        yield f"The same: {name}", f"{duration(times[workers])}: ratio {peer / times[workers]:.1f}"
+    yield "The same: two workers against one", f"{times[1] / times[2]:.2f}"
+
+
+def search_memory():
+    with tempfile.TemporaryDirectory() as folder:
+        peaks = []
+        for count in (10**5, 10**6):
+            rows = Path(folder, "rows")
+            rows.write_text("1:M:1:2:258\n" + "".join(f"{2 * k + 1} 40\n" for k in range(count)))
+            peaks.append(
+                f"{command_peak('search', rows, '--state', Path(folder, str(count))):.0f} MB"
+            )
+    yield "Search with `--state`, 100,000 and 1,000,000 rows: peak memory", " and ".join(peaks)
+
+
+def long_proof():
+    start = time.perf_counter()
+    assert primality.lucas_lehmer(216091).is_prime
+    yield "Proving `2^216091-1` prime", duration(time.perf_counter() - start)
+
+
+GROUPS = {
+    "growth": index_growth,
+    "keygen": key_generation,
+    "file": large_file,
+    "search": prime_search,
+    "memory": search_memory,
+    "proof": long_proof,
+}

@@ -1,0 +1,69 @@
+"""Racing contestants in turns, and printing the result.
+
+A contestant is a function of a repeat count that returns the seconds one repeat took.
+"""
+
+import time
+from contextlib import contextmanager
+
+from lucascrypto.engine import _native
+from lucascrypto.primality import _bpsw
+
+TURN_SECONDS = 0.02
+RACE_SECONDS = 1.0  # for each contestant
+
+
+def timed(function):
+    def contestant(repeats):
+        start = time.perf_counter()
+        for _ in range(repeats):
+            function()
+        return (time.perf_counter() - start) / repeats
+
+    return contestant
+
+
+@contextmanager
+def using(path):
+    """What LUCASCRYPTO_BACKEND does at import, so that the paths can take turns in one run."""
+    before = _native.path, _bpsw._word_is_prime
+    _native.path = path
+    _bpsw._word_is_prime = _bpsw.word_is_prime()
+    try:
+        yield
+    finally:
+        _native.path, _bpsw._word_is_prime = before
+
+
+def on_path(path, contestant):
+    def wrapped(repeats):
+        with using(path):
+            return contestant(repeats)
+
+    return wrapped
+
+
+def race(contestants, seconds=RACE_SECONDS):
+    """Each one's best time, after turns that go round until the time is used up."""
+    best = {name: contestant(1) for name, contestant in contestants.items()}
+    repeats = {name: max(1, int(TURN_SECONDS / first)) for name, first in best.items()}
+    end, rounds = time.monotonic() + seconds * len(contestants), 0
+    least = 2 if max(best.values()) < 10 else 0
+    while rounds < least or (least and time.monotonic() < end):
+        for name, contestant in contestants.items():
+            best[name] = min(best[name], contestant(repeats[name]))
+        rounds += 1
+    return best
+
+
+def duration(seconds):
+    unit, scale = ("s", 1) if seconds >= 1 else ("ms", 1e3) if seconds >= 1e-3 else ("µs", 1e6)
+    return f"{float(f'{seconds * scale:.3g}'):g} {unit}"
+
+
+def table(header, rows):
+    """Yield Markdown a line at a time, so that a long run shows its progress."""
+    yield f"| {' | '.join(header)} |"
+    yield "|---" * len(header) + "|"
+    for row in rows:
+        yield f"| {' | '.join(map(str, row))} |"
