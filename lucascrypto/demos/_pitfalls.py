@@ -2,22 +2,24 @@
 
 import math
 import random
+from collections.abc import Sequence
 
 from lucascrypto.demos._page import Page, short
 from lucascrypto.demos._toys import classroom, toy_key, toy_prime
 from lucascrypto.encryption import luc
-from lucascrypto.encryption._trapdoor import PrimeHalf
+from lucascrypto.encryption._trapdoor import Trapdoor
 from lucascrypto.engine import lucas_v
 from lucascrypto.exchange import lucdif
 from lucascrypto.primality import is_prime, williams_p_plus_1
 from lucascrypto.primality._sieve import primes_between
 
 
-class _FaultyHalf(PrimeHalf):
-    """Stands for hardware that flips one bit."""
+class _Faulty(Trapdoor):
+    """Stands for hardware that flips one bit of the half mod p."""
 
-    def invert(self, c: int) -> int:
-        return super().invert(c) ^ 1
+    def halves(self, c: int) -> Sequence[int]:
+        m_p, m_q = super().halves(c)
+        return m_p ^ 1, m_q
 
 
 def lesson(seed: int | None, p: int | None, q: int | None, message: int | None) -> Page:
@@ -70,9 +72,9 @@ def _unchecked_value(page: Page, rng: random.Random) -> None:
 
 
 def _fault(page: Page, key: luc.PrivateKey, m: int, roomy: luc.PrivateKey) -> None:
-    trapdoor, public = key._trapdoor, key.public_key()
+    faulty, public = _Faulty(key.p, key.q, key.e), key.public_key()
     right = key.unsafe_unpadded_decrypt(m)
-    wrong = trapdoor.join(_FaultyHalf(key.p, key.e).invert(m), trapdoor.mod_q.invert(m))
+    wrong = faulty.join(*faulty.halves(m))
     page.heading("3. One faulty signature gives away the primes")
     page.say(f"""The signer of m~=~{short(m)} works mod p and mod q, and joins the halves. Flip one
         bit in the half mod p. The signature s is still right mod q, so V(e,~s)~-~m is a multiple
@@ -83,7 +85,7 @@ def _fault(page: Page, key: luc.PrivateKey, m: int, roomy: luc.PrivateKey) -> No
         rows.append([name, s, check, math.gcd(check - m, key.n)])
     page.table(["", "s", "V(e, s)", "gcd(V(e, s) - m, n)"], rows)
     page.say("The library checks every result before it lets it out. With the same fault:")
-    roomy._trapdoor.mod_p = _FaultyHalf(roomy.p, roomy.e)
+    roomy._trapdoor.__class__ = _Faulty
     page.refusal('key.sign(b"pay 100")', lambda: roomy.sign(b"pay 100"))
 
 

@@ -1,5 +1,6 @@
 """The hash functions that a `hash` argument may name."""
 
+import hashlib
 from typing import IO, Any
 
 from Crypto.Hash import SHA1, SHA256, SHA384, SHA512
@@ -19,6 +20,18 @@ def hash_module(name: str) -> Any:
         return HASHES[name.lower().replace("-", "")]
     except KeyError:
         raise InvalidValueError(f"hash must be one of {', '.join(HASHES)}, not {name!r}") from None
+
+
+class QuickHash:
+    """hashlib's hash in the shape of a pycryptodome module.
+
+    OAEP hashes ten short strings, and each costs ten times as much through pycryptodome's ctypes.
+    """
+
+    def __init__(self, name: str) -> None:
+        module = hash_module(name)
+        self.digest_size = module.digest_size
+        self.new = getattr(hashlib, module.__name__.rpartition(".")[2].lower())
 
 
 def hashed(message: Message, name: str) -> Any:

@@ -18,7 +18,7 @@ from lucascrypto._errors import (
     InvalidValueError,
 )
 from lucascrypto._integers import byte_length
-from lucascrypto.encryption._hashes import Message, hash_module, hashed
+from lucascrypto.encryption._hashes import Message, QuickHash, hash_module, hashed
 from lucascrypto.keys._policy import as_bytes
 
 SIGNATURE_PADDINGS: dict[str, Any] = {"pss": pss, "pkcs1v15": pkcs1_15}
@@ -39,7 +39,7 @@ class Padded:
 
     def _oaep(self, hash: str, label: bytes) -> Any:
         key: Any = self
-        return oaep.new(key, hashmod=hash_module(hash), label=as_bytes("label", label))
+        return oaep.new(key, hashmod=QuickHash(hash), label=as_bytes("label", label))
 
     def _signer(self, padding: str) -> Any:
         if padding not in SIGNATURE_PADDINGS:

@@ -1,11 +1,13 @@
 """The LUC function c = V_e(m) mod n, and its inverse for those who know n's primes."""
 
 import secrets
+from collections.abc import Sequence
 
 import gmpy2
 
 from lucascrypto._errors import ComputationError, InvalidValueError
-from lucascrypto.engine._traces import secret_lucas_trace
+from lucascrypto._integers import mpz
+from lucascrypto.engine._traces import secret_lucas_trace, secret_lucas_traces
 
 
 def forward(m: int, e: int, n: int) -> int:
@@ -20,28 +22,25 @@ def _check_range(value: int, n: int) -> None:
 
 
 class PrimeHalf:
-    """Inverts the function modulo one prime r.
+    """The private exponent modulo one prime r.
 
     c is the trace of an element whose order divides r - (c^2-4|r). So there are two private
     exponents, and the symbol chooses between them.
     """
 
     def __init__(self, r: int, e: int) -> None:
-        self.r = r
+        self.r = mpz(r)
         self.d_residue, self.d_nonresidue = (int(gmpy2.invert(e, r + step)) for step in (-1, 1))
 
     def exponent(self, c: int) -> int:
         # The symbol takes a time that depends on its input, which an outsider chooses. A random
         # square factor leaves the symbol as it is and makes the input unknown to them.
-        blind = 1 + secrets.randbelow(self.r - 1)
+        blind = 1 + secrets.randbelow(int(self.r) - 1)
         symbol = gmpy2.jacobi((gmpy2.square(c) - 4) * gmpy2.square(blind) % self.r, self.r)
         # All ones for -1, and zero for both 1 and 0. The symbol is 0 for c = +-2, which any odd
         # exponent maps to itself; an exponent mod r - 0 would not, and would give r away.
         mask = int(symbol) >> 1
         return self.d_residue ^ (self.d_residue ^ self.d_nonresidue) & mask
-
-    def invert(self, c: int) -> int:
-        return secret_lucas_trace(c, self.exponent(c), self.r.bit_length(), self.r)
 
 
 class Trapdoor:
@@ -50,13 +49,18 @@ class Trapdoor:
         self.mod_p, self.mod_q = PrimeHalf(p, e), PrimeHalf(q, e)
         self.u = int(gmpy2.invert(q, p))
 
+    def halves(self, c: int) -> Sequence[int]:
+        """The inverse of c mod p, and mod q."""
+        p, q = ((mpz(c), half.exponent(c), half.r) for half in (self.mod_p, self.mod_q))
+        return secret_lucas_traces(p, q, max(p[2].bit_length(), q[2].bit_length()))
+
     def join(self, m_p: int, m_q: int) -> int:
         """The m with these residues mod p and mod q."""
         return int(m_q + self.mod_q.r * ((m_p - m_q) * self.u % self.mod_p.r))
 
     def invert(self, c: int) -> int:
         _check_range(c, self.n)
-        m = self.join(self.mod_p.invert(c), self.mod_q.invert(c))
+        m = self.join(*self.halves(c))
         if forward(m, self.e, self.n) != c:  # right mod one prime only, m would reveal that prime
             raise ComputationError("the private operation failed its check; its result is withheld")
         return m

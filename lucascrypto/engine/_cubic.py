@@ -36,9 +36,6 @@ class CubicTraces:
         return self._ladder(c, k, bits, p, secret=True)
 
     def _ladder(self, c: Pair, k: int, bits: int, p: int, secret: bool) -> Pair:
-        if _native.suits(p, secret=secret):
-            first, second = _native.run(self.name, p, c, k, bits, secret=secret)
-            return first, second
         p, c = mpz(p), (mpz(c[0]), mpz(c[1]))
 
         def double(z: Pair) -> Pair:  # c_2n = c_n^2 - 2c_n'
@@ -51,6 +48,10 @@ class CubicTraces:
 
         # (c_{n-1}, c_n, c_{n+1}) for n = 2j+1, where j is the bits of k read so far
         low, middle, high = (self.three[0] % p, self.three[1] % p), c, double(c)
+        if _native.suits(p, secret=secret):
+            state = [*low, *middle, *high]
+            first, second = _native.run(self.name, p, state, k, bits, secret=secret, keep=2)
+            return first, second
         for bit in bits_of(k >> 1, bits - 1):
             if bit:
                 low, middle, high = double(middle), odd(high, c, middle, low), double(high)

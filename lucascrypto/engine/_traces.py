@@ -1,17 +1,19 @@
 """The V ladder: traces of the powers of an element of norm 1. kernel/traces.c is its C twin."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from lucascrypto._integers import mpz
 from lucascrypto.engine import _native
 from lucascrypto.engine._ladder import bits_of
 from lucascrypto.engine._watch import State, Watcher, climb
 
+Trace = tuple[int, int, int]  # (P, k, m), standing for V_k(P, 1) mod m
+
 
 def _lucas(state: State, P: int, index: int, bits: int, m: int, secret: bool = False) -> State:
     """(V_j, V_{j+1}) to (V_k, V_{k+1}), where k = j*2^bits + index and Q = 1."""
     if _native.suits(m, secret=secret):
-        return _native.run("lucas", m, [*state, P], index, bits, secret=secret)[:2]
+        return _native.run("lucas", m, [*state, P], index, bits, secret=secret, keep=2)
     m, P, low, high = mpz(m), mpz(P), mpz(state[0]), mpz(state[1])
     for bit in bits_of(index, bits):
         odd = (low * high - P) % m  # V_{2k+1}; and V_2k = V_k^2 - 2
@@ -39,6 +41,14 @@ def secret_lucas_trace(P: int, k: int, bits: int, m: int) -> int:
     """
     P %= m
     return _lucas((2, P), P, k, bits, m, secret=True)[0]
+
+
+def secret_lucas_traces(first: Trace, second: Trace, bits: int) -> Sequence[int]:
+    """`secret_lucas_trace` for two (P, k, m) at once, which fills the four lanes of a vector."""
+    if all(_native.suits(m, secret=True) for _, _, m in (first, second)):
+        one, other = ((m, (2, P % m, P % m), k) for P, k, m in (first, second))
+        return _native.run_secret_twins(one, other, bits)
+    return [secret_lucas_trace(P, k, bits, m) for P, k, m in (first, second)]
 
 
 def trace_differences(P: int, m: int, indices: Iterable[int]) -> Iterator[tuple[int, int]]:

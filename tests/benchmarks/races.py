@@ -17,6 +17,7 @@ from tests.benchmarks.peers import cryptopp_contestant
 from tests.benchmarks.timing import timed
 
 MPU = "Math::Prime::Util::GMP"
+pari.allocatemem(2**30, silent=True)
 
 
 class Race(NamedTuple):

@@ -3,13 +3,15 @@
 A contestant is a function of a repeat count that returns the seconds one repeat took.
 """
 
+import itertools
+import statistics
 import time
 from contextlib import contextmanager
 
 from lucascrypto.engine import _native
 from lucascrypto.primality import _bpsw
 
-TURN_SECONDS = 0.02
+TURN_SECONDS = 0.01
 RACE_SECONDS = 1.0  # for each contestant
 
 
@@ -44,16 +46,16 @@ def on_path(path, contestant):
 
 
 def race(contestants, seconds=RACE_SECONDS):
-    """Each one's best time, after turns that go round until the time is used up."""
-    best = {name: contestant(1) for name, contestant in contestants.items()}
-    repeats = {name: max(1, int(TURN_SECONDS / first)) for name, first in best.items()}
-    end, rounds = time.monotonic() + seconds * len(contestants), 0
-    least = 2 if max(best.values()) < 10 else 0
-    while rounds < least or (least and time.monotonic() < end):
+    """Each one's median time, over turns that go round until the time is used up."""
+    first = {name: contestant(1) for name, contestant in contestants.items()}
+    turns = {name: [] for name in contestants}
+    end = time.monotonic() + seconds * len(contestants)
+    for rounds in itertools.count():
+        if rounds >= (7 if sum(first.values()) < 5 else 3) and time.monotonic() > end:
+            break
         for name, contestant in contestants.items():
-            best[name] = min(best[name], contestant(repeats[name]))
-        rounds += 1
-    return best
+            turns[name].append(contestant(max(1, int(TURN_SECONDS / first[name]))))
+    return {name: statistics.median(times) for name, times in turns.items()}
 
 
 def duration(seconds):

@@ -68,10 +68,8 @@ def test_pitfall_the_symbol_never_sees_the_outsiders_value(luc_key, monkeypatch)
 
 
 def test_pitfall_a_faulty_result_is_withheld(luc_key, monkeypatch):
-    ciphertext, invert = luc_key.public_key().encrypt(b"hi"), _trapdoor.PrimeHalf.invert
-    monkeypatch.setattr(
-        _trapdoor.PrimeHalf, "invert", lambda self, c: invert(self, c) ^ (self.r == luc_key.p)
-    )
+    ciphertext, join = luc_key.public_key().encrypt(b"hi"), _trapdoor.Trapdoor.join
+    monkeypatch.setattr(_trapdoor.Trapdoor, "join", lambda self, p, q: join(self, p ^ 1, q))
     for operation in (lambda: luc_key.sign(b"hi"), lambda: luc_key.unsafe_unpadded_decrypt(7)):
         with pytest.raises(lc.ComputationError, match="withheld"):
             operation()

@@ -13,11 +13,13 @@ from lucascrypto.engine import _native
 from tests import oracles
 
 KERNEL = oracles.ROOT / "lucascrypto/engine/kernel"
-SIZES = [61, 128, 171, 256, 320, 384, 448, 512, 768, 1024, 1536, 2048, 4096, 16384]
+SIZES = [61, 128, 171, 256, 320, 384, 448, 512, 768, 1024, 1536, 2048, 3072, 4096, 16384]
 LEAK = 99
+# With no_ifma.c, a processor that has AVX2 can check the IFMA path too.
+PATHS = ["portable", "avx2", "ifma"] if "avx2" in _native.available else ["portable"]
 
 pytestmark = pytest.mark.xdist_group("valgrind")
-ladders = pytest.mark.parametrize("ladder", ["lucas", "xtr", "gh"])
+ladders = pytest.mark.parametrize("ladder", ["lucas", "twins", "xtr", "gh"])
 
 
 @pytest.fixture(scope="module")
@@ -26,9 +28,10 @@ def valgrind(tmp_path_factory, needs):
     program = tmp_path_factory.mktemp("valgrind") / "secret_check"
     compiler = shlex.split(" ".join(sysconfig.get_config_vars("CC", "CFLAGS", "CCSHARED")))
     sources = [path for path in KERNEL.glob("*.c") if path.name != "module.c"]
-    driver = Path(__file__).with_name("secret_check.c")
-    options = ["-O3", "-std=gnu11", "-g0", f"-I{KERNEL}", "-o", program]
-    subprocess.run([*compiler, *options, driver, *sources, "-ldl", "-lm"], check=True)
+    driver, shim = (Path(__file__).with_name(name) for name in ("secret_check.c", "no_ifma.c"))
+    sources[sources.index(KERNEL / "lanes_ifma.c")] = shim
+    options = ["-O3", "-std=gnu11", "-fvisibility=hidden", "-g0", f"-I{KERNEL}", "-o", program]
+    subprocess.run([*compiler, *options, driver, *sources, "-ldl"], check=True)
 
     # gmpy2's wheels carry their own GMP; otherwise it is the system's.
     bundled = Path(gmpy2.gmpy2.__file__).parent.parent.glob("gmpy2.libs/libgmp*")
@@ -44,7 +47,7 @@ def valgrind(tmp_path_factory, needs):
 
 
 @ladders
-@pytest.mark.parametrize("path", _native.available[1:])
+@pytest.mark.parametrize("path", PATHS)
 def test_nothing_depends_on_a_secret(valgrind, ladder, path):
     result = valgrind(ladder, _native.flags(path, secret=True), SIZES)
     assert (result.returncode, result.stderr) == (0, "")

@@ -72,6 +72,29 @@ def test_against_algorithm_2(limbs, rng):
         assert _traces.lucas_trace(a, k, p) == _traces.secret_lucas_trace(a, k, 45, p) == v
 
 
+# Each side of where the kernel changes its code, and of where a digit or a vector fills up.
+EDGES = [257, 321, 416, 448, 513, 520, 832, 1036, 1040, 1153, 1232, 2080, 2496, 3472, 4160, 8320]
+
+
+@pytest.mark.parametrize("edge", EDGES)
+def test_every_length_around_an_edge(edge, rng):
+    for bits in range(edge - 9, edge + 2):
+        for p in (2**bits - 1, 2 ** (bits - 1) + 1, rng.getrandbits(bits) | 1 << bits - 1 | 1):
+            a, b = rng.choice([p - 1, rng.randrange(p)]), rng.choice([0, rng.randrange(p)])
+            k = rng.choice([rng.getrandbits(12), 2**12, 2**12 - 1])
+            expected = power_sum(a, b, k, p), power_sum(b, a, k, p)
+            assert both_ladders(GONG_HARN, (a, b), k, p) == expected
+            c1, c2 = both_ladders(XTR, (a, b), k, p)
+            expected = power_sum(Quadratic(-b, a - b), Quadratic(-a, b - a), k, p)
+            assert Quadratic(-c2, c1 - c2) % p == expected
+
+            other = rng.getrandbits(rng.choice([bits, 300, 9])) | 3
+            pair = [(a, k, p), (b, rng.getrandbits(13), other)][:: rng.choice([1, -1])]
+            assert _traces.secret_lucas_traces(*pair, 13) == [oracles.lucas_v(*x) for x in pair]
+            v = oracles.lucas_v(a, k, p)
+            assert _traces.lucas_trace(a, k, p) == _traces.secret_lucas_trace(a, k, 13, p) == v
+
+
 def conjugate_sum(h, step, count, field, p):
     conjugates = [oracles.ring_power(h, step**i, field, p) for i in range(count)]
     return [sum(column) % p for column in zip(*conjugates, strict=True)]

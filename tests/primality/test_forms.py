@@ -58,6 +58,18 @@ def test_chain_against_plain_division(rng):
                     assert _squarings.square_chain(x, offset, 5, k, n, sign) == expected
 
 
+@pytest.mark.usefixtures("every_path")
+@pytest.mark.parametrize("limbs", [16, 32, 39, 107, 108, 109, 217, 359, 360, 361, 432, 723, 4096])
+def test_long_chains_against_plain_division(limbs, rng):
+    """Sizes on each side of where the kernel changes how it squares."""
+    for k, spare, sign in ((1, 0, -1), (1, 1, 1), (3, 2, -1), (2**63 + 1, 64, 1), (5, 41, -1)):
+        n = 64 * limbs - spare
+        N = gmpy2.mpz(k * 2**n + sign)
+        for x in (N - 1, N >> 1, 2 ** (n // 2) - 1, 2 ** (n - 1), rng.randrange(N)):
+            expected = ((gmpy2.square(x) - 2) % N) ** 2 - 2
+            assert _squarings.square_chain(x, 2, 2, k, n, sign) == expected % N
+
+
 @pytest.mark.parametrize(("k", "n"), [(3, 200), (5, 201), (1, 100), (1195203, 262), (3, 206)])
 def test_base_3_residue(k, n):
     N = k * 2**n - 1

@@ -1,12 +1,15 @@
-/* Montgomery arithmetic of any size on GMP's limb functions, with R = 2^(64n). */
-#include "field.h"
+/* Montgomery arithmetic of any size on GMP's limb functions, with R = 2^(64n), and the choice
+ * of faster code where there is some. */
+#include "vector.h"
 
 static void add(const field *f, limb *r, const limb *a, const limb *b) {
     field_trim(f, r, mpn.add_n(r, a, b, f->n));
 }
 
 static void sub(const field *f, limb *r, const limb *a, const limb *b) {
-    mpn.cnd_add_n(mpn.sub_n(r, a, b, f->n), r, r, f->m, f->n);
+    const limb borrow = mpn.sub_n(r, a, b, f->n);
+    if (f->secret) mpn.cnd_add_n(borrow, r, r, f->m, f->n);
+    else if (borrow) mpn.add_n(r, r, f->m, f->n);
 }
 
 static void mul(const field *f, limb *r, const limb *a, const limb *b) {
@@ -24,8 +27,8 @@ static void mul(const field *f, limb *r, const limb *a, const limb *b) {
 
 static void mul2(const field *f, limb *r, const limb *a, const limb *b,
                  limb *s, const limb *c, const limb *d) {
-    mul(f, r, a, b);
-    mul(f, s, c, d);
+    f->op.mul(f, r, a, b);
+    f->op.mul(f, s, c, d);
 }
 
 static void combine(const field *f, limb *r, const int64_t *w, const limb *x, long count) {
@@ -47,28 +50,38 @@ static void combine(const field *f, limb *r, const int64_t *w, const limb *x, lo
     else if (top >> 64 || mpn.cmp(r, f->m, n) >= 0) mpn.sub_n(r, r, f->m, n);
 }
 
-/* Finds R and R^2 mod m without dividing, since division would leak a secret modulus. */
-static void set_constants(field *f, long bits, long r_bits) {
-    limbs_zero(f->one, f->n);
-    f->one[(bits - 1) / 64] = (limb)1 << ((bits - 1) % 64);
-    for (long i = bits - 1; i < r_bits; i++) f->op.add(f, f->one, f->one, f->one);
-
-    /* R^2 is the Montgomery form of 2^r_bits. */
-    limb *x = f->r_squared;
+void field_power_of_two(const field *f, limb *x, long e) {
     limbs_copy(x, f->one, f->n);
-    for (int i = 63 - __builtin_clzl((limb)r_bits); i >= 0; i--) {
-        f->op.mul(f, x, x, x);
-        if (r_bits >> i & 1) f->op.add(f, x, x, x);
+    const int top = 63 - __builtin_clzl((limb)e);
+    for (int i = top; i >= 0; i--) {
+        if (i < top) f->op.mul(f, x, x, x);
+        if (e >> i & 1) f->op.add(f, x, x, x);
     }
 }
 
-void field_init(field *f, const limb *m, long bits, int flags) {
+/* Returns the number of bits in R. */
+static long choose_code(field *f, long bits, int flags) {
     f->op = (field_ops){add, sub, mul, mul2, combine};
+    if (f->n <= MAX_FIXED_LIMBS) fixed_use(f);
+#ifdef __x86_64__
+    if (flags & FIELD_IFMA && !f->secret && bits >= IFMA_MIN_BITS) return ifma_use(f, bits);
+    if (flags & FIELD_AVX2 && bits >= AVX2_MIN_BITS && bits <= AVX2_MAX_BITS) return avx2_use(f, bits);
+#endif
+    return (void)bits, (void)flags, 64 * f->n;
+}
+
+void field_init(field *f, const limb *m, long bits, int flags) {
     f->m = m;
     f->n = (bits + 63) / 64;
     f->m_inverse = -limb_inverse(m[0]);
     f->secret = flags & FIELD_SECRET;
-    set_constants(f, bits, 64 * f->n);
+    const long r_bits = choose_code(f, bits, flags);
+
+    /* R and R^2 mod m are found without dividing, since division would leak a secret modulus. */
+    limbs_zero(f->one, f->n);
+    f->one[(bits - 1) / 64] = (limb)1 << ((bits - 1) % 64);
+    for (long i = bits - 1; i < r_bits; i++) f->op.add(f, f->one, f->one, f->one);
+    field_power_of_two(f, f->r_squared, r_bits);
 }
 
 void field_enter(const field *f, limb *x, long count) {

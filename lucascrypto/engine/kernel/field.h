@@ -30,7 +30,8 @@ typedef struct {
     combine_op *combine;
 } field_ops;
 
-enum { FIELD_SECRET = 1 };
+/* The last two allow those instructions. */
+enum { FIELD_SECRET = 1, FIELD_AVX2 = 2, FIELD_IFMA = 4 };
 
 struct field {
     field_ops op;
@@ -39,10 +40,21 @@ struct field {
     limb m_inverse; /* -1/m mod 2^64 */
     bool secret;
     element one, r_squared;
+
+    /* For vector products: the passes in one, the vectors in a pass, and m as they read it. */
+    long rows, width;
+    _Alignas(64) limb digits[512];
 };
 
 /* m has `bits` bits, at most 64*MAX_LIMBS, and must outlive f. */
 void field_init(field *f, const limb *m, long bits, int flags);
+
+/* fixed.c. Replaces the operations of a field of at most MAX_FIXED_LIMBS limbs. */
+#define MAX_FIXED_LIMBS 8
+void fixed_use(field *f);
+
+/* x = the Montgomery form of 2^e, for a public e > 0. */
+void field_power_of_two(const field *f, limb *x, long e);
 
 /* Move `count` reduced numbers, lying end to end, into and out of Montgomery form. */
 void field_enter(const field *f, limb *x, long count);
@@ -65,8 +77,8 @@ static inline void field_swap_if(const field *f, limb bit, limb **a, limb **b, l
 
 /* Reduces r + top*2^(64n), which is below 2m. */
 static inline void field_trim(const field *f, limb *r, limb top) {
-    limb borrow = mpn.sub_n(r, r, f->m, f->n);
-    mpn.cnd_add_n(borrow ^ top, r, r, f->m, f->n);
+    if (f->secret) mpn.cnd_add_n(mpn.sub_n(r, r, f->m, f->n) ^ top, r, r, f->m, f->n);
+    else if (top || mpn.cmp(r, f->m, f->n) >= 0) mpn.sub_n(r, r, f->m, f->n);
 }
 
 #endif

@@ -39,9 +39,11 @@ outcome ladder_power_of_two(job *);
 /* traces.c. Odd modulus. With FIELD_SECRET no branch or address depends on the index, the
  * state or the modulus; without it the index leaks.
  *   ladder_lucas  (V_j, V_{j+1}, P) becomes (V_k, V_{k+1}, P), k = j*2^bits + index, Q = 1.
- *   ladder_xtr    the two coordinates of c become those of c_index. Needs bits >= 1.
- *   ladder_gh     (a, b) becomes (s_index, s_{-index}). Needs bits >= 1. */
+ *   ladder_lucas_twins   two of those at once, with the same `bits` and `flags`.
+ *   ladder_xtr, ladder_gh   (c_0, c_1, c_2), each a pair, comes back with c_index first and
+ *                 the rest spoiled. Needs bits >= 1. */
 outcome ladder_lucas(job *);
+outcome ladder_lucas_twins(job *, job *);
 outcome ladder_xtr(job *);
 outcome ladder_gh(job *);
 

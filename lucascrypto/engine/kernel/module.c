@@ -3,7 +3,7 @@
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
-#include "ladders.h"
+#include "vector.h"
 
 typedef struct {
     job job; /* first, so that a job* is a call* */
@@ -47,7 +47,8 @@ static bool prepare(call *c, const arguments *a, int needs, long count) {
           require(!(needs & BOUNDED) || n <= MAX_LIMBS, "the modulus is too long") &&
           require(state_size > 0 && state_size % size == 0, "bad state") &&
           require(!count || state_size == count * size, "wrong number of values") &&
-          require(a->bits >= 0 && a->bits <= 8 * PyBytes_GET_SIZE(a->index), "bad index")))
+          require(a->bits >= 0 && a->bits <= 8 * PyBytes_GET_SIZE(a->index), "bad index") &&
+          require(!(a->flags & ~(FIELD_SECRET | vector_features())), "this CPU lacks the code")))
         return false;
     c->job = (job){
         .modulus = m,
@@ -61,11 +62,16 @@ static bool prepare(call *c, const arguments *a, int needs, long count) {
     return true;
 }
 
-/* Copies the state into what will be the result, and releases the GIL. */
-static bool begin(call *c, const arguments *a) {
+/* Copies the state into what will be the result. */
+static bool copy_state(call *c, const arguments *a) {
     c->result = PyBytes_FromStringAndSize(PyBytes_AS_STRING(a->state), PyBytes_GET_SIZE(a->state));
     if (!c->result) return false;
     c->job.state = (limb *)PyBytes_AS_STRING(c->result);
+    return true;
+}
+
+static bool begin(call *c, const arguments *a) {
+    if (!copy_state(c, a)) return false;
     c->thread = PyEval_SaveThread();
     return true;
 }
@@ -89,9 +95,25 @@ static PyObject *end(call *c, outcome how) {
     }
 LADDER(power_of_two, MONTGOMERY, 1, 0)
 LADDER(lucas, MONTGOMERY, 3, 0)
-LADDER(xtr, MONTGOMERY, 2, 1)
-LADDER(gh, MONTGOMERY, 2, 1)
+LADDER(xtr, MONTGOMERY, 6, 1)
+LADDER(gh, MONTGOMERY, 6, 1)
 LADDER(polynomial, BOUNDED, 0, 0)
+
+static PyObject *py_lucas_twins(PyObject *Py_UNUSED(self), PyObject *args) {
+    arguments a, b;
+    call c, d;
+    if (!PyArg_ParseTuple(args, COMMON COMMON, ADDRESSES(a), ADDRESSES(b)) ||
+        !prepare(&c, &a, MONTGOMERY, 3) || !prepare(&d, &b, MONTGOMERY, 3) ||
+        !require(a.bits == b.bits && a.flags == b.flags, "unequal twins") || !copy_state(&d, &b))
+        return NULL;
+
+    PyObject *first = NULL;
+    if (begin(&c, &a)) {
+        d.thread = c.thread;
+        first = end(&c, ladder_lucas_twins(&c.job, &d.job));
+    }
+    return Py_BuildValue("NN", first, d.result); /* with first NULL, frees the other and fails */
+}
 
 static PyObject *py_bilinear(PyObject *Py_UNUSED(self), PyObject *args) {
     arguments a;
@@ -128,6 +150,10 @@ static PyObject *py_word_is_prime(PyObject *Py_UNUSED(self), PyObject *number) {
     return PyBool_FromLong(word_is_prime(n));
 }
 
+static PyObject *py_features(PyObject *Py_UNUSED(self), PyObject *Py_UNUSED(nothing)) {
+    return PyLong_FromLong(vector_features());
+}
+
 static PyObject *py_bind(PyObject *Py_UNUSED(self), PyObject *path) {
     const char *name = PyBytes_AsString(path);
     if (!name) return NULL;
@@ -141,8 +167,10 @@ static PyObject *py_bind(PyObject *Py_UNUSED(self), PyObject *path) {
 static PyMethodDef methods[] = {
     {"bind", py_bind, METH_O, NULL},
     {"bilinear", py_bilinear, METH_VARARGS, NULL},
+    {"features", py_features, METH_NOARGS, NULL},
     {"gh", py_gh, METH_VARARGS, NULL},
     {"lucas", py_lucas, METH_VARARGS, NULL},
+    {"lucas_twins", py_lucas_twins, METH_VARARGS, NULL},
     {"polynomial", py_polynomial, METH_VARARGS, NULL},
     {"power_of_two", py_power_of_two, METH_VARARGS, NULL},
     {"squarings", py_squarings, METH_VARARGS, NULL},

@@ -12,6 +12,13 @@
 #error "the kernel needs a 64-bit little-endian target; the gmpy2 path serves the others"
 #endif
 
+#define INLINE static inline __attribute__((always_inline))
+/* A loop that vanishes where its bounds are constant. */
+#define EACH(i, from, to) _Pragma("GCC unroll 20") for (long i = from; i < to; i++)
+/* Hides a value from the optimiser. On a pointer, it stops GCC from keeping earlier loads in
+ * registers that it does not have. */
+#define OPAQUE(x) ({ __asm__ volatile("" : "+r"(x)); })
+
 typedef uint64_t limb;
 typedef unsigned __int128 wide;
 
@@ -57,11 +64,11 @@ static inline limb limb_inverse(limb m) {
     return x;
 }
 
-/* All ones if bit is 1, zero if it is 0. The empty asm hides that from the optimiser, which
- * could otherwise turn a masked selection back into a branch. */
+/* All ones if bit is 1, zero if it is 0. An optimiser that knew as much could turn a masked
+ * selection back into a branch. */
 static inline limb mask_of(limb bit) {
     limb mask = -bit;
-    __asm__("" : "+r"(mask));
+    OPAQUE(mask);
     return mask;
 }
 

@@ -5,8 +5,6 @@
 
 #include "ladders.h"
 
-#define INLINE static inline __attribute__((always_inline))
-
 /* sum += a[0]*b[0] + a[1]*b[-1] + a[2]*b[-2] + ..., `terms` of them, each number n limbs long */
 INLINE void add_products(limb *sum, const limb *a, const limb *b, long terms, long n) {
     if (n == 1) {

@@ -4,7 +4,39 @@
  * which is at most one N away from [0, N). The only division is by the single limb k. */
 #include <stdlib.h>
 
-#include "ladders.h"
+#include "vector.h"
+
+typedef struct {
+    void (*square)(limb *t, const limb *x, long n);
+    long most; /* limbs that it takes */
+} squarer;
+
+/* Outside these sizes GMP is faster: tests/benchmarks/crossovers.py. */
+static squarer choose_squarer(int flags, long n) {
+#ifdef __x86_64__
+    if (flags & FIELD_IFMA && n >= 16 && n <= 4096) return (squarer){ifma_square, IFMA_SQUARE_LIMBS};
+    if (flags & FIELD_AVX2 && n >= 32 && n <= 432) return (squarer){avx2_square, AVX2_SQUARE_LIMBS};
+#endif
+    return (void)flags, (squarer){mpn.sqr, n};
+}
+
+/* t = x^2 by Karatsuba's method, with 2 * low * high = low^2 + high^2 - (low - high)^2.
+ * `spare` has room for 4n limbs. */
+static void square(const squarer *s, limb *t, const limb *x, long n, limb *spare) {
+    if (n <= s->most) return s->square(t, x, n);
+    const long high = n / 2, low = n - high;
+
+    limb *gap = t, *cross = spare;
+    gap[low - 1] = 0, limbs_copy(gap, x + low, high);
+    mpn.cmp(x, gap, low) < 0 ? mpn.sub_n(gap, gap, x, low) : mpn.sub_n(gap, x, gap, low);
+    square(s, cross, gap, low, spare + 2 * low);
+    square(s, t, x, low, spare + 2 * low);
+    square(s, t + 2 * low, x + low, high, spare + 2 * low);
+
+    const limb borrow = mpn.sub_n(cross, t, cross, 2 * low);
+    cross[2 * low] = mpn.add(cross, cross, 2 * low, t + 2 * low, 2 * high) - borrow;
+    mpn.add(t + low, t + low, 2 * n - low, cross, 2 * low + 1);
+}
 
 /* x = t mod N, where t has 2*size limbs and room for two more. Spoils t and q. */
 static void fold(limb *x, limb *t, limb *q, const limb *N, long size, const chain *c) {
@@ -26,13 +58,14 @@ static void fold(limb *x, limb *t, limb *q, const limb *N, long size, const chai
 
 outcome ladder_squarings(job *j, const chain *c) {
     const long size = job_limbs(j);
-    limb *x = j->state, *t = calloc((size_t)(4 * size + 2), sizeof(limb));
+    limb *x = j->state, *t = calloc((size_t)(6 * size + 2), sizeof(limb));
     if (!t) return NO_MEMORY;
     limb *q = t + 2 * size + 2;
 
+    const squarer s = choose_squarer(j->flags, size);
     long left = c->steps;
     for (; left > 0 && !job_interrupted(j, 1); left--) {
-        mpn.sqr(t, x, size);
+        square(&s, t, x, size, q);
         fold(x, t, q, j->modulus, size, c);
         if (mpn.sub_1(x, x, size, c->offset)) mpn.add_n(x, x, j->modulus, size);
     }

@@ -1,7 +1,15 @@
 /* Ladders on traces: sums of the k-th powers of the roots of a polynomial of norm 1.
  * The two kinds of step are mirror images, so each ladder swaps its ends by the index's bit
- * and then always takes the same step. engine/_traces.py has the same loops in Python. */
-#include "ladders.h"
+ * and then always takes the same step. engine/_traces.py and engine/_cubic.py have the same
+ * loops in Python, and lanes.h has them in vectors. */
+#include "vector.h"
+
+#ifdef __x86_64__
+static bool suits_lanes(const job *j) {
+    return j->flags & FIELD_AVX2 && j->modulus_bits >= LANES_MIN_BITS &&
+           j->modulus_bits <= LANES_MAX_BITS;
+}
+#endif
 
 /* (low, high) = (V_k, V_{k+1}), with V_2k = V_k^2 - 2 and V_{2k+1} = V_k V_{k+1} - P. */
 outcome ladder_lucas(job *j) {
@@ -28,16 +36,19 @@ outcome ladder_lucas(job *j) {
     return DONE;
 }
 
+outcome ladder_lucas_twins(job *j, job *k) {
+#ifdef __x86_64__
+    if (suits_lanes(j) && suits_lanes(k))
+        return (j->flags & FIELD_IFMA ? ifma_lucas_twins : avx2_lucas_twins)(j, k);
+#endif
+    const outcome first = ladder_lucas(j);
+    return first == DONE ? ladder_lucas(k) : first;
+}
+
 /* A third-order trace is a pair of numbers, end to end. Exchanging the two, written z',
- * negates the index: it is the p-th power for XTR and the dual sequence for Gong-Harn. */
-typedef struct {
-    /* z = z^2 - 2z' */
-    void (*twice)(const field *, limb *z);
-    /* r = xz - yz', where r is none of the others */
-    void (*cross)(const field *, limb *r, const limb *x, const limb *y, const limb *z);
-    /* The pair for the integer 3 is (3, 3) times this sign. */
-    bool negative_three;
-} algebra;
+ * negates the index: it is the p-th power for XTR and the dual sequence for Gong-Harn.
+ *   twice   z = z^2 - 2z'
+ *   cross   r = xz - yz', where r is none of the others */
 
 /* z = (z2 (z2 - 2(z1 + 1)), z1 (z1 - 2(z2 + 1))) */
 static void xtr_twice(const field *f, limb *z) {
@@ -82,23 +93,19 @@ static void gh_cross(const field *f, limb *r, const limb *x, const limb *y, cons
 /* (near, middle, far) = (c_{n-1}, c_n, c_{n+1}) for n = 2k+1, where k is the bits read so far.
  * A 0 bit leads to (c_{2n-2}, c_{2n-1}, c_2n), by c_{2n-1} = c_{n-1} c_n - c' c_n' + c_{n+1}'.
  * A 1 bit is the same with the ends exchanged, and c for c'. */
-static outcome ladder_cubic(job *j, const algebra *a) {
+static outcome ladder_cubic(job *j, bool xtr) {
+#ifdef __x86_64__
+    if (suits_lanes(j)) return (j->flags & FIELD_IFMA ? ifma_cubic : avx2_cubic)(j, xtr);
+#endif
     field f;
-    limb space[5][2 * MAX_LIMBS];
-    limb *near = space[0], *middle = space[1], *far = space[2], *spare = space[3];
-    limb *c = j->state, *c_dual = space[4];
-
     field_init(&f, j->modulus, j->modulus_bits, j->flags);
-    const long n = f.n;
-    field_enter(&f, c, 2);
-    limbs_copy(c_dual, c + n, n), limbs_copy(c_dual + n, c, n);
+    field_enter(&f, j->state, 6);
 
-    limbs_zero(near, n);
-    for (int i = 0; i < 3; i++) (a->negative_three ? f.op.sub : f.op.add)(&f, near, near, f.one);
-    limbs_copy(near + n, near, n);
-    limbs_copy(middle, c, 2 * n);
-    limbs_copy(far, c, 2 * n);
-    a->twice(&f, far);
+    const long n = f.n;
+    limb space[3][2 * MAX_LIMBS], *spare = space[0], *c = space[1], *c_dual = space[2];
+    limb *near = j->state, *middle = near + 2 * n, *far = middle + 2 * n;
+    limbs_copy(c, middle, 2 * n);
+    limbs_copy(c_dual, c + n, n), limbs_copy(c_dual + n, c, n);
 
     limb swapped = 0;
     for (long i = j->bits - 1; i >= 1; i--) {
@@ -107,10 +114,10 @@ static outcome ladder_cubic(job *j, const algebra *a) {
         field_swap_if(&f, bit ^ swapped, &c, &c_dual, 2 * n);
         swapped = bit;
 
-        a->cross(&f, spare, near, c_dual, middle);
+        (xtr ? xtr_cross : gh_cross)(&f, spare, near, c_dual, middle);
         f.op.add(&f, spare, spare, far + n), f.op.add(&f, spare + n, spare + n, far);
-        a->twice(&f, near);
-        a->twice(&f, middle);
+        (xtr ? xtr_twice : gh_twice)(&f, near);
+        (xtr ? xtr_twice : gh_twice)(&f, middle);
 
         limb *unused = far;
         far = middle, middle = spare, spare = unused;
@@ -118,11 +125,11 @@ static outcome ladder_cubic(job *j, const algebra *a) {
     }
     field_swap_if(&f, swapped, &near, &far, 2 * n);
     field_swap_if(&f, job_bit(j, 0), &near, &middle, 2 * n);
-    limbs_copy(j->state, near, 2 * n);
+    if (near != j->state) limbs_copy(j->state, near, 2 * n);
     field_leave(&f, j->state, 2);
     return DONE;
 }
 
-outcome ladder_xtr(job *j) { return ladder_cubic(j, &(algebra){xtr_twice, xtr_cross, true}); }
+outcome ladder_xtr(job *j) { return ladder_cubic(j, true); }
 
-outcome ladder_gh(job *j) { return ladder_cubic(j, &(algebra){gh_twice, gh_cross, false}); }
+outcome ladder_gh(job *j) { return ladder_cubic(j, false); }

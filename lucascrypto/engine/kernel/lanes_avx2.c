@@ -1,0 +1,19 @@
+/* lanes.h with 28-bit digits. A product fits its own column, and 255 can pile up there. */
+#include "vector.h"
+
+#ifdef __x86_64__
+#define DIGIT_BITS 28
+#include "lanes.h"
+
+AVX2 INLINE void accumulate(column *c, vector a, vector b) {
+    c->here += (vector)_mm256_mul_epu32((__m256i)a, (__m256i)b);
+}
+
+AVX2 INLINE vector low_product(vector a, vector b) {
+    return (vector)_mm256_mul_epu32((__m256i)a, (__m256i)b) & DIGIT;
+}
+
+AVX2 outcome avx2_lucas_twins(job *j, job *k) { return lucas_twins(j, k); }
+
+AVX2 outcome avx2_cubic(job *j, bool xtr) { return xtr ? cubic(j, true) : cubic(j, false); }
+#endif
