@@ -53,7 +53,7 @@ def brief(n: int) -> str:
 
 def odd_part(n: int) -> tuple[int, int]:
     """Return (d, s) with n = d * 2^s and d odd, for n != 0."""
-    s = (n & -n).bit_length() - 1
+    s = gmpy2.bit_scan1(n)
     return n >> s, s
 
 

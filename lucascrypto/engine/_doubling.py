@@ -51,17 +51,18 @@ class Doubling(ABC):
         """`ladder` mod m, in the kernel where it can be."""
         if bits < _MIN_KERNEL_BITS or not self.suits_kernel(m):
             return self.ladder(state, index, bits, modulo(m))
-        # Each kernel step multiplies the products by divisor^2 / 2^128. Starting them off
-        # multiplied by the inverse of that keeps them so, since a step is quadratic.
-        d = self.divisor
-        scale = 2**128 if d == 1 else gmpy2.divm(2**128, d * d, m)
-        products = [p * scale % m for p in map(mul, *self.factors(state))]
+        products, d = list(map(mul, *self.factors(state))), self.divisor
+        if d != 1:
+            # The matrices leave each factor d times too large. Products that start d^2 times
+            # too small stay so, since a step is quadratic.
+            products = [gmpy2.divm(p, d * d, m) for p in products]
+        products = [p % m for p in products]
         products = _native.run("bilinear", m, products, index >> 1, bits - 1, self._matrices)
-        unscale = gmpy2.invert(scale * d, m)
-        return [x * unscale % m for x in self.assemble(products, index & 1)]
+        return [x * d % m for x in self.assemble(products, index & 1)]
 
     def suits_kernel(self, m: int) -> bool:
-        return _native.suits(m) and bool(self._matrices) and gmpy2.gcd(m, self.divisor) == 1
+        d = self.divisor
+        return _native.suits(m) and bool(self._matrices) and (d == 1 or gmpy2.gcd(m, d) == 1)
 
     @functools.cached_property
     def _matrices(self) -> bytes:

@@ -21,27 +21,28 @@ def word_is_prime() -> Callable[[int], bool] | None:
 
 def power(base: int, k: int, m: int, watcher: Watcher | None = None, stage: str = "") -> int:
     """base^k mod m, for a small base and k >= 0."""
-    in_kernel = base == 2 and _native.suits(m)
-    if not in_kernel and m.bit_length() <= _MAX_POWMOD_BITS:
+    if base == 2 and _native.suits(m):
+        return climb(watcher, stage, m, [1], k, _power_of_two)[0]
+    if m.bit_length() <= _MAX_POWMOD_BITS:
         return mpz(gmpy2.powmod(base, k, m))
 
-    def ladder(state: State, index: int, bits: int) -> State:
-        if in_kernel:
-            return _native.run("power_of_two", m, state, index, bits)
-        x, modulus = mpz(state[0]), mpz(m)
+    def ladder(state: State, index: int, bits: int, m: int) -> State:
+        x = mpz(state[0])
         for bit in bits_of(index, bits):
-            x = (x * x * base if bit else x * x) % modulus
+            x = (x * x * base if bit else x * x) % m
         return [x]
 
-    return climb(watcher, stage, m, [1], k, ladder)[0]
+    return climb(watcher, stage, mpz(m), [1], k, ladder)[0]
+
+
+def _power_of_two(state: State, index: int, bits: int, m: int) -> State:
+    return _native.run("power_of_two", m, state, index, bits)
 
 
 def lucas_window(P: int, Q: int, k: int, m: int, watcher: Watcher | None, stage: str) -> State:
     """(U_k, U_{k+1}) mod m, for small P and Q."""
     step, m = doubling_for((P, -Q)), mpz(m)
-    return climb(
-        watcher, stage, m, step.start, k, lambda s, i, bits: step.ladder_mod(s, i, bits, m)
-    )
+    return climb(watcher, stage, m, step.start, k, step.ladder_mod)
 
 
 def doublings(
@@ -51,6 +52,8 @@ def doublings(
 
     Also say whether V was equal to `target` before any one of the steps.
     """
+    if steps == 0:
+        return v, q, False
 
     def advance(state: State, start: int, stop: int) -> State:
         v, q, met = state

@@ -1,6 +1,7 @@
 """The V ladder: traces of the powers of an element of norm 1. kernel/traces.c is its C twin."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
 from lucascrypto._integers import mpz
 from lucascrypto.engine import _native
@@ -10,7 +11,7 @@ from lucascrypto.engine._watch import State, Watcher, climb
 Trace = tuple[int, int, int]  # (P, k, m), standing for V_k(P, 1) mod m
 
 
-def _lucas(state: State, P: int, index: int, bits: int, m: int, secret: bool = False) -> State:
+def _lucas(P: int, state: State, index: int, bits: int, m: int, secret: bool = False) -> State:
     """(V_j, V_{j+1}) to (V_k, V_{k+1}), where k = j*2^bits + index and Q = 1."""
     if _native.suits(m, secret=secret):
         return _native.run("lucas", m, [*state, P], index, bits, secret=secret, keep=2)
@@ -24,13 +25,13 @@ def _lucas(state: State, P: int, index: int, bits: int, m: int, secret: bool = F
 def lucas_pair(P: int, k: int, m: int, watcher: Watcher | None = None, stage: str = "") -> State:
     """(V_k(P, 1), V_{k+1}(P, 1)) mod m, for k >= 0. The time taken depends on k."""
     P %= m
-    return climb(watcher, stage, m, (2 % m, P), k, lambda v, i, bits: _lucas(v, P, i, bits, m))
+    return climb(watcher, stage, m, (2 % m, P), k, partial(_lucas, P))
 
 
 def lucas_trace(P: int, k: int, m: int) -> int:
     """V_k(P, 1) mod m, for a public k >= 0."""
     P %= m
-    return _lucas((2 % m, P), P, k, k.bit_length(), m)[0]
+    return _lucas(P, (2 % m, P), k, k.bit_length(), m)[0]
 
 
 def secret_lucas_trace(P: int, k: int, bits: int, m: int) -> int:
@@ -40,7 +41,7 @@ def secret_lucas_trace(P: int, k: int, bits: int, m: int) -> int:
     the gmpy2 path, make no such promise.
     """
     P %= m
-    return _lucas((2, P), P, k, bits, m, secret=True)[0]
+    return _lucas(P, (2, P), k, bits, m, secret=True)[0]
 
 
 def secret_lucas_traces(first: Trace, second: Trace, bits: int) -> Sequence[int]:

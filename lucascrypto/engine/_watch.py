@@ -97,15 +97,15 @@ def climb(
     m: int,
     state: State,
     index: int,
-    ladder: Callable[[State, int, int], State],
+    ladder: Callable[[State, int, int, int], State],
 ) -> State:
-    """Feed all of an index to ladder(state, digits, bit count), in slices if it is watched."""
+    """Feed an index to ladder(state, digits, bit count, m), in slices if it is watched."""
     length = index.bit_length()
     if watcher is None:
-        return ladder(state, index, length)
+        return ladder(state, index, length, m)
 
     def advance(state: State, start: int, stop: int) -> State:
         digits = index >> (length - stop) & ((1 << (stop - start)) - 1)
-        return ladder(state, digits, stop - start)
+        return ladder(state, digits, stop - start, m)
 
     return watcher.run(stage, m, state, length, advance)

@@ -12,6 +12,7 @@ from lucascrypto.primality._sieve import primorial
 
 EXACT_BELOW = 2**64  # no composite below this passes (Feitsma and Galway's list)
 
+_WORD_OF_PRIMES = gmpy2.primorial(47)  # the most that fit one limb, where a gcd is quickest
 _word_is_prime = word_is_prime()
 
 
@@ -31,8 +32,8 @@ def passes_trial_and_bpsw(n: int, watcher: Watcher | None = None) -> bool:
     if n < 2:
         return False
     n = mpz(n)
-    if gmpy2.gcd(n, primorial(8)) != 1:
-        return n < 2**8 and all(n % d for d in range(2, min(n, 16)))
+    if gmpy2.gcd(n, _WORD_OF_PRIMES) != 1:
+        return n < 48 and all(n % d for d in range(2, min(n, 7)))
     # A deeper search pays while it costs less than the tests it saves: up to about 4 * bits.
     depth = min(n.bit_length().bit_length() + 1, 24)
     return (depth <= 10 or gmpy2.gcd(n, primorial(depth)) == 1) and passes_bpsw(n, watcher)

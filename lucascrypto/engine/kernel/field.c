@@ -62,7 +62,7 @@ void field_power_of_two(const field *f, limb *x, long e) {
 /* Returns the number of bits in R. */
 static long choose_code(field *f, long bits, int flags) {
     f->op = (field_ops){add, sub, mul, mul2, combine};
-    if (f->n <= MAX_FIXED_LIMBS) fixed_use(f);
+    if (f->n <= MAX_FIXED_LIMBS) fixed_use(f, flags);
 #ifdef __x86_64__
     if (flags & FIELD_IFMA && !f->secret && bits >= IFMA_MIN_BITS) return ifma_use(f, bits);
     if (flags & FIELD_AVX2 && bits >= AVX2_MIN_BITS && bits <= AVX2_MAX_BITS) return avx2_use(f, bits);

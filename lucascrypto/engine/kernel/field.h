@@ -30,7 +30,7 @@ typedef struct {
     combine_op *combine;
 } field_ops;
 
-/* The last two allow those instructions. */
+/* The last two allow those instructions; FIELD_AVX2 also allows BMI2. */
 enum { FIELD_SECRET = 1, FIELD_AVX2 = 2, FIELD_IFMA = 4 };
 
 struct field {
@@ -51,7 +51,7 @@ void field_init(field *f, const limb *m, long bits, int flags);
 
 /* fixed.c. Replaces the operations of a field of at most MAX_FIXED_LIMBS limbs. */
 #define MAX_FIXED_LIMBS 8
-void fixed_use(field *f);
+void fixed_use(field *f, int flags);
 
 /* x = the Montgomery form of 2^e, for a public e > 0. */
 void field_power_of_two(const field *f, limb *x, long e);

@@ -96,9 +96,33 @@ INLINE void mul(const field *f, limb *r, const limb *a, const limb *b, long n) {
     trim(r, x, c.low, m, n);
 }
 
+#ifdef __x86_64__
+/* t += x*y, where y has four limbs and t six. mulx leaves the carry flag alone, so the even
+ * products go in on one chain of carries and the odd ones on another. */
+INLINE void add_row_mulx(limb t[6], limb x, const limb *y) {
+    limb low, high;
+    __asm__("mulx   (%[y]), %[l], %[h]; add %[l], %0; adc %[h], %1\n"
+            "mulx 16(%[y]), %[l], %[h]; adc %[l], %2; adc %[h], %3; adc $0, %4; adc $0, %5\n"
+            "mulx  8(%[y]), %[l], %[h]; add %[l], %1; adc %[h], %2\n"
+            "mulx 24(%[y]), %[l], %[h]; adc %[l], %3; adc %[h], %4; adc $0, %5"
+            : "+&r"(t[0]), "+&r"(t[1]), "+&r"(t[2]), "+&r"(t[3]), "+&r"(t[4]), "+&r"(t[5]),
+              [l] "=&r"(low), [h] "=&r"(high)
+            : "d"(x), [y] "r"(y)
+            : "cc", "memory");
+}
+
+/* 256 bits is the size most in use, and the largest whose rows fit in registers. */
+static void mul4_mulx(const field *f, limb *r, const limb *a, const limb *b) {
+    const limb *m = f->m;
+    limb t[9] = {0};
+    EACH(i, 0, 4) add_row_mulx(t + i, a[i], b), add_row_mulx(t + i, t[i] * f->m_inverse, m);
+    trim(r, t + 4, t[8], m, 4);
+}
+#endif
+
 /* A negative weight's size multiplies -x, which is ~x + 1 - 2^(64n). */
 INLINE void combine(const field *f, limb *r, const int64_t *w, const limb *x, long count, long n) {
-    limb negative = 0, q = 0;
+    limb negative = 0, q = 0, result[MAX_FIXED_LIMBS];
     for (long i = 0; i < count; i++) negative += (limb)(-w[i] & w[i] >> 63);
 
     column c = {negative, 0, 0};
@@ -107,10 +131,11 @@ INLINE void combine(const field *f, limb *r, const int64_t *w, const limb *x, lo
             accumulate(&c, x[i * n + k] ^ (limb)(w[i] >> 63), (limb)labs(w[i]));
         if (k == 0) q = c.low * f->m_inverse;
         accumulate(&c, f->m[k], q);
-        if (k > 0) r[k - 1] = c.low;
+        if (k > 0) result[k - 1] = c.low;
         c = (column){c.high, c.top, 0};
     }
-    r[n - 1] = c.low - negative;
+    result[n - 1] = c.low - negative;
+    EACH(k, 0, n) r[k] = result[k];
 
     /* The quotient lies between -m/4 and 5m/4, and with small weights nearly always inside. */
     const int64_t top = (int64_t)c.high - (c.low < negative);
@@ -130,6 +155,10 @@ INLINE void combine(const field *f, limb *r, const int64_t *w, const limb *x, lo
 
 SIZES(DEFINE)
 
-void fixed_use(field *f) {
+void fixed_use(field *f, int flags) {
     switch (f->n) { SIZES(CASE) }
+#ifdef __x86_64__
+    if (f->n == 4 && flags & FIELD_AVX2) f->op.mul = mul4_mulx;
+#endif
+    (void)flags;
 }

@@ -47,7 +47,7 @@ outcome ladder_lucas_twins(job *, job *);
 outcome ladder_xtr(job *);
 outcome ladder_gh(job *);
 
-/* bilinear.c. For each bit b, p[i] becomes (L_b p)[i] * (R_b p)[i] / 2^128. `matrices` holds
+/* bilinear.c. For each bit b, p[i] becomes (L_b p)[i] * (R_b p)[i]. `matrices` holds
  * L_0, R_0, L_1, R_1, row by row, each of side `count`, or only L_0, L_1 if `squares`, when
  * R = L. Rows obey the bound of combine_op. Odd modulus; the index leaks. */
 outcome ladder_bilinear(job *, const int64_t *matrices, bool squares);
