@@ -50,3 +50,8 @@ class StateError(LucasCryptoError):
 
 class WorkerError(LucasCryptoError):
     """The executor or cluster behind a search has failed."""
+
+
+# So that a traceback shows the name to catch, and not this private module's.
+for _error in [value for value in globals().values() if isinstance(value, type)]:
+    _error.__module__ = "lucascrypto"

@@ -38,7 +38,7 @@ def lucas_v(
     """V_k(P, Q), exact or in [0, mod). A negative k needs Q to be invertible.
 
     >>> lucas_v(3, 1, 10**100, mod=1009)
-    47
+    301
     """
     P, Q, k, m = _arguments(P, Q, k, mod)
     if m and method == "auto" and (Q - 1) % m == 0 and (m & 1 or not _native.active()):

@@ -1,0 +1,69 @@
+"""The public surface is deliberate: public_api.txt records it, and the manual describes it.
+
+A released line of that file may gain optional arguments. It may not change otherwise, or go.
+"""
+
+import importlib
+import inspect
+import pkgutil
+import re
+
+import click
+
+import lucascrypto
+from lucascrypto import cli
+from tests.oracles import ROOT
+
+
+def signature(function):
+    parameters = inspect.signature(function).parameters.values()
+    bare = [p.replace(annotation=p.empty) for p in parameters if p.name not in ("self", "cls")]
+    return re.sub(r"<function (\w+) at \w+>", r"\1", str(inspect.Signature(bare)))
+
+
+def members(name, cls):
+    ours = [base for base in cls.__mro__ if base.__module__.startswith("lucascrypto")]
+    fields = {field for base in ours for field in (*vars(base), *inspect.get_annotations(base))}
+    yield name + (signature(cls.__init__) if "__init__" in fields else "")
+    for field in sorted(field for field in fields if not field.startswith("_")):
+        value = getattr(cls, field, None)
+        is_method = inspect.isfunction(value) or inspect.ismethod(value)
+        yield f"{name}.{field}{signature(value) if is_method else ''}"
+
+
+def library():
+    found = pkgutil.walk_packages(lucascrypto.__path__, "lucascrypto.")
+    for module_name in ["lucascrypto", *(info.name for info in found if "._" not in info.name)]:
+        module = importlib.import_module(module_name)
+        for name in module.__all__:
+            value, name = getattr(module, name), f"{module_name}.{name}"
+            if inspect.isclass(value):
+                yield from members(name, value)
+            elif not inspect.ismodule(value):
+                yield name + signature(value)
+
+
+def commands(group, prefix):
+    context = click.Context(group)
+    for name in group.list_commands(context):
+        command = group.get_command(context, name)
+        yield " ".join([prefix, name, *(flag for p in command.params for flag in p.opts)])
+        if isinstance(command, click.Group):
+            yield from commands(command, f"{prefix} {name}")
+
+
+def test_the_surface_is_the_recorded_one():
+    recorded = (ROOT / "tests/public_api.txt").read_text().splitlines()
+    assert [*library(), *commands(cli._lucascrypto, "$")] == recorded
+
+
+def test_the_manual_names_all_of_it():
+    def words(*pages):
+        text = " ".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in pages)
+        return set(re.findall(r"[\w-]+", text))
+
+    names = {line.partition("(")[0].rpartition(".")[2] for line in library()}
+    assert names - words("api.md", "paper.md") == set()
+    lines = [line for line in commands(cli._lucascrypto, "$") if not line.startswith("$ demo ")]
+    flags = {flag for line in lines for flag in re.findall(r"--[\w-]+", line)}
+    assert flags - words("commands.md") == set()
