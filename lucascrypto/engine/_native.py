@@ -16,7 +16,7 @@ MAX_BITS = 16384  # MAX_LIMBS in kernel/field.h
 
 # Above this many bits gmpy2's subquadratic division beats the kernel's Montgomery reduction
 # (tests/benchmarks/crossovers.py, "montgomery").
-_MONTGOMERY_BITS = {"gmpy2": 0, "portable": 8192, "avx2": 8192, "ifma": MAX_BITS}
+_MONTGOMERY_BITS = {"gmpy2": 0, "portable": 6144, "avx2": 6144, "ifma": MAX_BITS}
 
 # The flags of kernel/field.h, and those that each path sets, slowest first.
 _SECRET, _AVX2, _IFMA = 1, 2, 4

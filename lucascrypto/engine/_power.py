@@ -17,15 +17,21 @@ from lucascrypto.engine._traces import lucas_pair
 WORD = 2**64
 _MAX_DOUBLING_ORDER = 16
 _MAX_KERNEL_DOUBLING_ORDER = 7  # beyond it no weights fit a word
-_MAX_SCHOOLBOOK_WORD_ORDER = 256
-_MAX_SCHOOLBOOK_ORDER = 24
 
 
 def is_high_order(n: int, m: int | None) -> bool:
     """Whether order n is left to packed polynomials."""
-    if m is not None and _native.active() and m.bit_length() <= _native.MAX_BITS:
-        return n > (_MAX_SCHOOLBOOK_WORD_ORDER if m < WORD else _MAX_SCHOOLBOOK_ORDER)
-    return n > _MAX_DOUBLING_ORDER
+    return n > _MAX_DOUBLING_ORDER and (m is None or not _schoolbook_wins(n, m, small=False))
+
+
+def _schoolbook_wins(n: int, m: int, *, small: bool) -> bool:
+    """Against doubling if the coefficients are `small`, and otherwise against packing."""
+    bits = m.bit_length()
+    if not _native.active() or bits > _native.MAX_BITS:
+        return False
+    if m < WORD:
+        return n <= 512
+    return bits <= 2048 if small else n <= 12 or n**3 * bits**2 <= 2**35
 
 
 def power_of_x(coefficients: Sequence[int], k: int, m: int | None) -> Sequence[int]:
@@ -53,13 +59,9 @@ def power_of_x(coefficients: Sequence[int], k: int, m: int | None) -> Sequence[i
             return _by_parts(c, k, rough, m // rough)
     if n == 2 and (_native.suits(m) or not small) and (r := _by_trace(c[0], -c[1], k, m)):
         return r
-    if _native.active() and _schoolbook_wins(n, m.bit_length(), small):
+    if _schoolbook_wins(n, m, small=small):
         return _schoolbook(c, k, m)
     return _by_doubling(doubling_for(c), c, k, m) if small else _packed.power_of_x(c, k, m)
-
-
-def _schoolbook_wins(n: int, bits: int, small: bool) -> bool:
-    return bits <= (1024 if small else _native.MAX_BITS if n <= 8 else 2048)
 
 
 def _scalar_power(c: int, k: int, m: int | None) -> int:

@@ -8,8 +8,9 @@ import sys
 from functools import partial
 from unittest.mock import patch
 
+import gmpy2
+
 import lucascrypto as lc
-from lucascrypto._integers import mpz
 from lucascrypto.engine import _native, _packed, _power
 from lucascrypto.engine._cubic import XTR
 from lucascrypto.engine._doubling import doubling_for
@@ -23,7 +24,10 @@ rng = random.Random(0)
 
 
 def odd(bits):
-    return mpz(rng.getrandbits(bits) | 1 << bits - 1 | 1)
+    """Free of small primes, which would send a modulus down another road."""
+    while gmpy2.gcd(n := rng.getrandbits(bits) | 1 << bits - 1, gmpy2.primorial(100)) > 1:
+        pass
+    return gmpy2.mpz(n)
 
 
 def ladders(bits):
@@ -74,13 +78,21 @@ def montgomery():
         yield from table(["Bits", *names], rows)
 
 
+def far_term(c, k, m):
+    return lc.Recurrence(c, c, m).term(k)
+
+
+def bostan_mori(c, k, m):
+    return _packed.coefficient(c, _packed.denominator(c, m), k, m)
+
+
 def methods():
     """Schoolbook / packed / doubling over what _power.py chooses. None should be far above 1."""
 
     def cell(order, bits, small):
         m, k = odd(bits), odd(128)
         c = [rng.randrange(1, 10) if small else odd(bits - 2) for _ in range(order)]
-        ways = [_power.power_of_x, _power._schoolbook, _packed.power_of_x]
+        ways = [far_term, _power._schoolbook, bostan_mori]
         if small and order <= 32:
             ways.append(partial(_power._by_doubling, doubling_for(c)))
         chosen, *others = race({f: timed(partial(f, c, k, m)) for f in ways}, 0.01).values()
@@ -91,7 +103,7 @@ def methods():
         [order, "small" if small else "full"]
         + [cell(order, bits, small) if order * bits <= 2**17 else "" for bits in sizes]
         for small in (True, False)
-        for order in (3, 5, 6, 8, 12, 16, 24, 32, 64, 128, 256, 512)
+        for order in (3, 5, 6, 8, 12, 16, 24, 32, 64, 128, 256, 512, 1024)
     )
     return table(["Order", "Coefficients", *(f"{bits} bits" for bits in sizes)], rows)
 
