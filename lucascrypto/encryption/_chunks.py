@@ -4,9 +4,7 @@ Each nonce holds the chunk's position and whether it is the last, so chunks cann
 dropped or added (Hoang, Reyhanitabar, Rogaway and Vizar). The last chunk is the first short one.
 """
 
-from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Iterator
 from itertools import count
 from typing import IO, Any
 
@@ -17,7 +15,6 @@ from lucascrypto.keys._policy import as_bytes
 
 TAG_BYTES = 16
 CHUNK_BITS = range(4, 23)  # chunks hold 2^4 to 2^22 bytes of plaintext
-_THREADS = 2  # the cipher releases the GIL, so it can run while this thread reads and writes
 
 
 def read_up_to(source: IO[bytes], size: int) -> bytes:
@@ -36,42 +33,28 @@ def write_all(destination: IO[bytes], data: bytes) -> None:
         data = data[len(data) if written is None else written :]
 
 
-def _cipher(key: bytes, position: int, last: bool) -> Any:
-    return AES.new(key, AES.MODE_GCM, nonce=position.to_bytes(11, "big") + bytes([last]))
+def _chunks(source: IO[bytes], size: int, key: bytes) -> Iterator[tuple[bytes, Any]]:
+    """Yield each chunk with the cipher for its place."""
+    for position in count():
+        chunk = read_up_to(source, size)
+        last = len(chunk) < size
+        yield chunk, AES.new(key, AES.MODE_GCM, nonce=position.to_bytes(11, "big") + bytes([last]))
+        if last:
+            return
 
 
 def sealed(source: IO[bytes], key: bytes, chunk_bits: int) -> Iterator[bytes]:
-    def seal(chunk: bytes, position: int, last: bool) -> tuple[bytes, ...]:
-        return tuple(_cipher(key, position, last).encrypt_and_digest(chunk))
-
-    return _pipeline(source, 2**chunk_bits, seal)
+    for chunk, cipher in _chunks(source, 2**chunk_bits, key):
+        yield from cipher.encrypt_and_digest(chunk)
 
 
 def opened(source: IO[bytes], key: bytes, chunk_bits: int) -> Iterator[bytes]:
     """Yield plaintext, each piece only after its tag has been checked."""
-
-    def unseal(chunk: bytes, position: int, last: bool) -> tuple[bytes, ...]:
-        body, tag = memoryview(chunk)[:-TAG_BYTES], chunk[-TAG_BYTES:]
+    for chunk, cipher in _chunks(source, 2**chunk_bits + TAG_BYTES, key):
+        if len(chunk) < TAG_BYTES:
+            raise DecryptionError
         try:
-            if len(tag) == TAG_BYTES:
-                return (_cipher(key, position, last).decrypt_and_verify(body, tag),)
+            plain = cipher.decrypt_and_verify(memoryview(chunk)[:-TAG_BYTES], chunk[-TAG_BYTES:])
         except ValueError:
-            pass
-        raise DecryptionError
-
-    return _pipeline(source, 2**chunk_bits + TAG_BYTES, unseal)
-
-
-def _pipeline(
-    source: IO[bytes], size: int, work: Callable[[bytes, int, bool], tuple[bytes, ...]]
-) -> Iterator[bytes]:
-    pending: deque[Future[tuple[bytes, ...]]] = deque()
-    with ThreadPoolExecutor(_THREADS) as pool:
-        for position in count():
-            chunk = read_up_to(source, size)
-            last = len(chunk) < size
-            pending.append(pool.submit(work, chunk, position, last))
-            while len(pending) > (0 if last else _THREADS):
-                yield from pending.popleft().result()
-            if last:
-                return
+            raise DecryptionError from None
+        yield plain
