@@ -3,7 +3,7 @@
 A polynomial is a list, lowest coefficient first, reduced mod m, or exact where m is None.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import gmpy2
 
@@ -100,26 +100,31 @@ def coefficient(P: Polynomial, Q: Polynomial, k: int, m: int | None) -> int:
     numerator with k's parity matters, and k is halved. Each product is taken on half-length
     polynomials, the even and odd parts.
     """
-    remaining = k.bit_length()
-    for byte in k.to_bytes((remaining + 7) // 8, "little"):
-        for shift in range(min(8, remaining)):
-            if remaining < 64:  # nothing above x^k matters any more
-                keep = (k >> (k.bit_length() - remaining)) + 1
-                P, Q = P[:keep], Q[:keep]
-            remaining -= 1
-            P, Q = _halve(P, Q, byte >> shift & 1, m)
+    for parity, keep in halvings(k, len(Q)):
+        P, Q = P[:keep], Q[:keep]
+        width = max(_width(Q, Q, m), _width(P, Q, m) if m is None else 0) + 1
+        p_even, p_odd = pack(P[::2], width), pack(P[1::2], width)
+        q_even, q_odd = pack(Q[::2], width), pack(Q[1::2], width)
+        # Adding a multiple of m to every coefficient keeps the differences from going negative.
+        lift = 0 if m is None else pack([(1 << width - 1) // m * m] * len(Q), width)
+        products = halved(p_even, p_odd, q_even, q_odd, parity, width)
+        P, Q = [unpack(lift + x, width, keep, m) for x in products]
     return P[0]
 
 
-def _halve(P: Polynomial, Q: Polynomial, parity: int, m: int | None) -> tuple[list[int], list[int]]:
-    width = max(_width(Q, Q, m), _width(P, Q, m) if m is None else 0) + 1
-    p_even, p_odd = pack(P[::2], width), pack(P[1::2], width)
-    q_even, q_odd = pack(Q[::2], width), pack(Q[1::2], width)
-    # Adding a multiple of m to every coefficient keeps the differences from going negative.
-    lift = 0 if m is None else pack([(1 << width - 1) // m * m] * len(Q), width)
+def halvings(k: int, length: int) -> Iterator[tuple[int, int]]:
+    """As k is halved to zero: its parity, and how many of `length` coefficients still matter."""
+    bits = k.bit_length()
+    data = k.to_bytes((bits + 7) // 8, "little")
+    for i in range(bits):
+        yield data[i // 8] >> i % 8 & 1, min(length, (k >> i) + 1) if bits - i < 64 else length
+
+
+def halved(
+    p_even: int, p_odd: int, q_even: int, q_odd: int, parity: int, width: int
+) -> tuple[int, int]:
+    """The part of P(x)Q(-x) with that parity, and Q(x)Q(-x), as packed polynomials in x^2."""
+    below = q_even * q_even - (q_odd * q_odd << width)
     if parity:
-        above = lift + p_odd * q_even - p_even * q_odd
-    else:
-        above = lift + p_even * q_even - (p_odd * q_odd << width)
-    below = lift + q_even * q_even - (q_odd * q_odd << width)
-    return unpack(above, width, len(Q), m), unpack(below, width, len(Q), m)
+        return p_odd * q_even - p_even * q_odd, below
+    return p_even * q_even - (p_odd * q_odd << width), below

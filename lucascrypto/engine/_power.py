@@ -24,6 +24,11 @@ def is_high_order(n: int, m: int | None) -> bool:
     return n > _MAX_DOUBLING_ORDER and (m is None or not _schoolbook_wins(n, m, small=False))
 
 
+def halving_wins(n: int, m: int | None) -> bool:
+    """Whether a single term is best found without x^k, by Bostan and Mori's method."""
+    return n > 256 or is_high_order(n, m)
+
+
 def _schoolbook_wins(n: int, m: int, *, small: bool) -> bool:
     """Against doubling if the coefficients are `small`, and otherwise against packing."""
     bits = m.bit_length()

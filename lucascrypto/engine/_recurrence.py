@@ -11,9 +11,9 @@ import gmpy2
 
 from lucascrypto._errors import InvalidValueError, LimitError
 from lucascrypto._integers import balanced, brief, integer, mpz
-from lucascrypto.engine import _growth, _packed, paper
+from lucascrypto.engine import _growth, _packed, _packed_words, paper
 from lucascrypto.engine._ladder import reducer
-from lucascrypto.engine._power import is_high_order, power_of_x
+from lucascrypto.engine._power import WORD, halving_wins, power_of_x
 
 Method = Literal["auto", "paper"]
 
@@ -122,7 +122,7 @@ def _forward(
 ) -> Sequence[int]:
     if k + count <= len(c):
         return a[k : k + count]
-    alone = count == 1 and method == "auto" and is_high_order(len(c), m)
+    alone = count == 1 and method == "auto" and halving_wins(len(c), m)
     if m is None and not _growth.is_modest(c, k + count, max(count, len(c))):
         if method == "auto":
             c = _growth.shortest(c, a)
@@ -136,7 +136,10 @@ def _forward(
         return paper.terms([mpz(x) for x in a], [mpz(x) for x in c], k, count, reduce)
     if alone:
         Q = _packed.denominator(c, m)
-        return [_packed.coefficient(_packed.multiply(a, Q, m, n), Q, k, m)]
+        P = _packed.multiply(a, Q, m, n)
+        if m is not None and m < WORD:
+            return [_packed_words.coefficient(P, Q, k, m)]
+        return [_packed.coefficient(P, Q, k, m)]
     if k <= n:
         return extend(c, a, k + count, m)[k:]
 

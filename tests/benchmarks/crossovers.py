@@ -11,7 +11,7 @@ from unittest.mock import patch
 import gmpy2
 
 import lucascrypto as lc
-from lucascrypto.engine import _native, _packed, _power
+from lucascrypto.engine import _native, _packed, _packed_words, _power
 from lucascrypto.engine._cubic import XTR
 from lucascrypto.engine._doubling import doubling_for
 from lucascrypto.engine._squarings import power, square_chain
@@ -83,7 +83,8 @@ def far_term(c, k, m):
 
 
 def bostan_mori(c, k, m):
-    return _packed.coefficient(c, _packed.denominator(c, m), k, m)
+    module = _packed_words if m < _power.WORD else _packed
+    return module.coefficient(c, _packed.denominator(c, m), k, m)
 
 
 def methods():

@@ -4,6 +4,7 @@ import pickle
 import pytest
 
 import lucascrypto as lc
+from lucascrypto.engine import _packed_words
 from tests import oracles
 
 pytestmark = pytest.mark.usefixtures("every_path")
@@ -39,7 +40,7 @@ def test_far_terms_at_limb_boundaries(order, limbs, rng):
 
 
 @pytest.mark.parametrize("m", [None, 2, 998244353, 2**32, 2**64 - 1, 2**64, 2**127 - 1])
-@pytest.mark.parametrize("order", [70, 257, 300])
+@pytest.mark.parametrize("order", [70, 257, 514])
 def test_high_orders(order, m, rng):
     for c in (signed(rng, 1 if m is None else 140, order), [-1] * order, [1] + [0] * (order - 1)):
         a = [rng.choice([-1, -1, rng.getrandbits(70)]) for _ in range(order)]
@@ -48,6 +49,20 @@ def test_high_orders(order, m, rng):
         assert [r.term(k) for k in (order, 1023, 1024)] == [expected[order], *expected[1023:1025]]
         assert r.terms(701, 399) == expected[701:]
         assert r.terms(3, 500) == expected[3:503]
+
+
+@pytest.mark.parametrize("bits", range(2, 65))
+def test_packed_words_hold_the_largest_coefficients(bits, rng):
+    for m in (2 ** (bits - 1), 2 ** (bits - 1) + 1, 2**bits - 1):
+        order = rng.choice([1, 2, 3, 7, 8, 31])
+        # Products are largest where one part of Q(x) is all m - 1, and the other all 0.
+        for tail in ([m - 1] * order, ([m - 1, 0] * order)[:order], ([0, m - 1] * order)[:order]):
+            P, series = [m - 1] * order, []
+            for k in range(70):
+                known = sum(q * x for q, x in zip(tail, reversed(series), strict=False))
+                series.append(((P[k] if k < order else 0) - known) % m)
+            for k in (0, 1, 37, 64, 69):
+                assert _packed_words.coefficient(P, [1, *tail], k, m) == series[k]
 
 
 def test_order_ten_thousand():
