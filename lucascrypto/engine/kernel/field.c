@@ -65,7 +65,8 @@ static long choose_code(field *f, long bits, int flags) {
     if (f->n <= MAX_FIXED_LIMBS) fixed_use(f, flags);
 #ifdef __x86_64__
     if (flags & FIELD_IFMA && !f->secret && bits >= IFMA_MIN_BITS) return ifma_use(f, bits);
-    if (flags & FIELD_AVX2 && bits >= AVX2_MIN_BITS && bits <= AVX2_MAX_BITS) return avx2_use(f, bits);
+    if (flags & FIELD_AVX2 && bits >= AVX2_MIN_BITS && bits <= AVX2_MAX_BITS)
+        return avx2_use(f, bits);
 #endif
     return (void)bits, (void)flags, 64 * f->n;
 }

@@ -143,8 +143,10 @@ INLINE void combine(const field *f, limb *r, const int64_t *w, const limb *x, lo
     else if (top || r[n - 1] >= f->m[n - 1]) field_trim(f, r, (limb)top);
 }
 
-#define BINARY(name, n) \
-    static void name##n(const field *f, limb *r, const limb *a, const limb *b) { name(f, r, a, b, n); }
+#define BINARY(name, n)                                                                         \
+    static void name##n(const field *f, limb *r, const limb *a, const limb *b) {                \
+        name(f, r, a, b, n);                                                                    \
+    }
 #define DEFINE(n)                                                                               \
     BINARY(add, n) BINARY(sub, n) BINARY(mul, n)                                                \
     static void combine##n(const field *f, limb *r, const int64_t *w, const limb *x, long count) { \

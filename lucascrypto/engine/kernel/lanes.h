@@ -208,11 +208,13 @@ AVX2 INLINE outcome cubic(job *j, bool xtr) {
             const vector middle = settle(h + LANES(h, 2, 3, 0, 1) + rest[i], carries + 2);
             const vector near = LANES(e, 0, 1, 0, 1), near_dual = LANES(e, 1, 0, 1, 0);
             const vector own = choose(low_half, e, middle), other = LANES(own, 1, 0, 3, 2);
-            const vector terms = xtr ? choose(low_half, -near_dual, near_dual - near) : near & low_half;
+            const vector terms =
+                xtr ? choose(low_half, -near_dual, near_dual - near) : near & low_half;
 
             rest[i] = LANES(e, 3, 2, 3, 2);
             left[i] = LANES(middle, 0, 1, 1, 0);
-            right[i] = settle(terms + choose(dual, LANES(base[i], 1, 0, 3, 2), base[i]), carries + 3);
+            right[i] =
+                settle(terms + choose(dual, LANES(base[i], 1, 0, 3, 2), base[i]), carries + 3);
             z[i] = xtr ? other : own;
             if (xtr) doubler[i] = settle(16 * l.m[i] + other - 2 * (own + l.one[i]), carries + 4);
         }

@@ -19,6 +19,7 @@ const char *mpn_bind(const char *path) {
 #undef X
 
     /* field.c passes these two no scratch space; GMP 6 wants none at any size. */
-    if (mpn.sec_mul_itch(256, 256) || mpn.sec_sqr_itch(256)) return "mpn_sec_mul wants scratch space";
+    if (mpn.sec_mul_itch(256, 256) || mpn.sec_sqr_itch(256))
+        return "mpn_sec_mul wants scratch space";
     return NULL;
 }

@@ -10,7 +10,8 @@ INLINE void add_products(limb *sum, const limb *a, const limb *b, long terms, lo
     if (n == 1) {
         wide low = (wide)sum[1] << 64 | sum[0];
         limb top = sum[2];
-        for (long i = 0; i < terms; i++) top += __builtin_add_overflow(low, (wide)a[i] * b[-i], &low);
+        for (long i = 0; i < terms; i++)
+            top += __builtin_add_overflow(low, (wide)a[i] * b[-i], &low);
         sum[0] = (limb)low, sum[1] = (limb)(low >> 64), sum[2] = top;
         return;
     }

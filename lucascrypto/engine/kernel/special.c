@@ -14,8 +14,10 @@ typedef struct {
 /* Outside these sizes GMP is faster: tests/benchmarks/crossovers.py. */
 static squarer choose_squarer(int flags, long n) {
 #ifdef __x86_64__
-    if (flags & FIELD_IFMA && n >= 24 && n <= 1024) return (squarer){ifma_square, IFMA_SQUARE_LIMBS};
-    if (flags & FIELD_AVX2 && n >= 48 && n <= 432) return (squarer){avx2_square, AVX2_SQUARE_LIMBS};
+    if (flags & FIELD_IFMA && n >= 24 && n <= 1024)
+        return (squarer){ifma_square, IFMA_SQUARE_LIMBS};
+    if (flags & FIELD_AVX2 && n >= 48 && n <= 432)
+        return (squarer){avx2_square, AVX2_SQUARE_LIMBS};
 #endif
     return (void)flags, (squarer){mpn.sqr, n};
 }
