@@ -77,7 +77,7 @@ def square_chain(x: int, offset: int, steps: int, k: int, n: int, sign: int) -> 
     """
     N = (mpz(k) << n) + sign
     if _native.active() and k < 2**64:
-        return _native.run("squarings", N, [x], 0, 0, k, n, sign, offset, steps)[0]
+        return _native.run("squarings", N, [x], 0, 0, int(k), n, sign, offset, steps)[0]
     x, k, mask = mpz(x), mpz(k), (mpz(1) << n) - 1
     for _ in range(steps):
         square = x * x

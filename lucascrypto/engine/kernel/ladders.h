@@ -16,9 +16,9 @@ typedef struct job {
     long count; /* numbers in the state */
     const uint8_t *index;
     long bits;
-    int flags;                        /* for field_init */
-    bool (*should_stop)(struct job *); /* asked every few hundredths of a second */
-    long work;                        /* limb products since it was last asked */
+    int flags;                         /* for field_init */
+    bool (*should_stop)(struct job *); /* asked every few milliseconds */
+    long work;                         /* limb products since it was last asked */
 } job;
 
 static inline long job_limbs(const job *j) { return (j->modulus_bits + 63) / 64; }

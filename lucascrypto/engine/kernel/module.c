@@ -2,6 +2,7 @@
  * little-endian bytes. Sizes are checked here, so no call can reach outside its buffers. */
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
+#include <time.h>
 
 #include "vector.h"
 
@@ -9,6 +10,7 @@ typedef struct {
     job job; /* first, so that a job* is a call* */
     PyThreadState *thread;
     PyObject *result;
+    double next_poll; /* for signals, in seconds */
 } call;
 
 /* Every ladder takes (modulus, state, index, bits, flags) first. */
@@ -27,8 +29,15 @@ static bool require(bool condition, const char *what) {
     return condition;
 }
 
+/* Taking the GIL can mean a 5 ms wait behind a busy thread, so the clock rations it. */
 static bool signal_raised(job *j) {
     call *c = (call *)j;
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    const double seconds = (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+    if (seconds < c->next_poll) return false;
+    c->next_poll = seconds + 0.05;
+
     PyEval_RestoreThread(c->thread);
     bool raised = PyErr_CheckSignals() < 0;
     c->thread = PyEval_SaveThread();
@@ -50,6 +59,7 @@ static bool prepare(call *c, const arguments *a, int needs, long count) {
           require(a->bits >= 0 && a->bits <= 8 * PyBytes_GET_SIZE(a->index), "bad index") &&
           require(!(a->flags & ~(FIELD_SECRET | vector_features())), "this CPU lacks the code")))
         return false;
+    c->next_poll = 0;
     c->job = (job){
         .modulus = m,
         .modulus_bits = 64 * n - __builtin_clzl(m[n - 1]),
@@ -88,7 +98,7 @@ static PyObject *end(call *c, outcome how) {
     static PyObject *py_##name(PyObject *Py_UNUSED(self), PyObject *args) {               \
         arguments a;                                                                      \
         call c;                                                                           \
-        bool ready = PyArg_ParseTuple(args, COMMON, ADDRESSES(a)) &&                  \
+        bool ready = PyArg_ParseTuple(args, COMMON, ADDRESSES(a)) &&                      \
                      prepare(&c, &a, needs, count) &&                                     \
                      require(a.bits >= least_bits, "bad index") && begin(&c, &a);         \
         return ready ? end(&c, ladder_##name(&c.job)) : NULL;                             \

@@ -34,6 +34,10 @@ outcome avx2_lucas_twins(job *, job *);
 outcome ifma_lucas_twins(job *, job *);
 outcome avx2_cubic(job *, bool xtr);
 outcome ifma_cubic(job *, bool xtr);
+
+/* These limits are not only for speed: an AVX2 column holds 255 products of 28-bit digits. */
+_Static_assert(2 * (AVX2_MAX_BITS / 28 + 1) <= 255 && 2 * (LANES_MAX_BITS / 28 + 1) <= 255, "");
+_Static_assert(64 * AVX2_SQUARE_LIMBS / 28 + 1 <= 255, "");
 #else
 static inline int vector_features(void) { return 0; }
 #endif
