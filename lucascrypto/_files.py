@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import secrets
 import stat
 import sys
@@ -10,6 +11,8 @@ from contextlib import contextmanager, suppress
 from typing import IO
 
 from lucascrypto._errors import InvalidValueError
+
+_DESCRIPTOR = re.compile(r"/dev/std(out|err)|/(dev|proc/self)/fd/[0-9]+")
 
 
 @contextmanager
@@ -46,10 +49,12 @@ def writing(
     if not replace and os.path.lexists(path):
         raise _exists(path)
     old = os.stat(path).st_mode if os.path.exists(path) else None
-    if old is not None and not stat.S_ISREG(old):  # a device or a pipe cannot be replaced
-        with open(path, "wb") as device:
-            yield device
+    if old is not None and (not stat.S_ISREG(old) or _DESCRIPTOR.fullmatch(path)):
+        with open(path, "ab") as stream:  # a device, a pipe or a redirection cannot be replaced
+            yield stream
         return
+    if not os.path.basename(path):
+        raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), path)
     if old is not None and not os.access(path, os.W_OK):
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), path)
 
@@ -65,6 +70,7 @@ def writing(
             os.replace(temporary, target)
         else:
             _rename_without_replacing(temporary, path)
+        _sync_folder(os.path.dirname(target))
     except OSError as error:
         if error.filename in (None, temporary):
             error.filename = path
@@ -72,6 +78,16 @@ def writing(
     finally:
         with suppress(OSError):
             os.unlink(temporary)
+
+
+def _sync_folder(folder: str) -> None:
+    """Make a new name outlast a power cut, on the systems that allow it."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def _exists(path: str) -> FileExistsError:

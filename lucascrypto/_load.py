@@ -33,4 +33,6 @@ def load_key(
             return kind._open(envelope, allow_weak)
         if not envelope and (integers := kind._from_cryptopp(der)):
             return kind._from_integers(integers, allow_weak)
-    raise InvalidKeyError(f"unknown kind of key{f': {envelope.kind}' if envelope else ''}")
+    if envelope:
+        raise InvalidKeyError(f"unknown kind of key: {envelope.kind}")
+    raise InvalidKeyError("this DER is a group, or some other thing that is not one of our keys")

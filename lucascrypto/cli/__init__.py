@@ -1,6 +1,7 @@
 """The `lucascrypto` command: arguments and printing, no mathematics. Not a Python API."""
 
 import importlib
+import io
 import logging
 import os
 import signal
@@ -62,6 +63,9 @@ def _lucascrypto() -> None:
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit status."""
+    if any("PRIVATE KEY-----" in argument for argument in arguments):  # an error would quote it
+        complain("an argument holds the text of a private key; give the name of its file")
+        return BAD_INPUT
     try:
         try:
             with _lucascrypto.make_context("lucascrypto", list(arguments)) as context:
@@ -84,11 +88,15 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> NoReturn:
-    # Unwinding on SIGTERM, as on Ctrl-C, removes half-written files.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    # Unwinding on these, as on Ctrl-C, removes half-written files. nohup is respected.
+    for name in ("SIGTERM", "SIGHUP"):
+        if (stop := getattr(signal, name, None)) and signal.getsignal(stop) != signal.SIG_IGN:
+            signal.signal(stop, lambda number, _: sys.exit(128 + number))
     logging.getLogger("lucascrypto").addHandler(Complaints())
     if sys.stdout is None:
         sys.stdout = open(os.devnull, "w")  # noqa: SIM115
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     status = run(sys.argv[1:])
     # If output could not be written, Python would try again on exit and print a traceback.
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -3,6 +3,7 @@
 import functools
 import getpass
 import os
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -10,19 +11,12 @@ from typing import Any
 import click
 
 from lucascrypto import InvalidKeyError, InvalidValueError, PassphraseError, load_key
-from lucascrypto._files import reading
 from lucascrypto._text import decode
+from lucascrypto.cli._paths import read_small_file
 from lucascrypto.keys import PrivateKey
-from lucascrypto.keys._container import pem_blocks
-from lucascrypto.keys._policy import MAX_FILE_BYTES
 
 VARIABLE = "LUCASCRYPTO_PASSPHRASE"
-
-
-def read_small_file(path: str) -> bytes:
-    """One byte past the limit is enough for the readers to refuse it."""
-    with reading(path) as file:
-        return file.read(MAX_FILE_BYTES + 1)
+_NOT_TEXT = re.compile(r"[\0-\x08\x0b-\x0c\x0e-\x1f\ud800-\udfff\ufffd]")
 
 
 @dataclass(frozen=True)
@@ -30,24 +24,33 @@ class Keyring:
     passphrase_file: str | None
     allow_weak: bool
 
+    @functools.cached_property
     def stored_passphrase(self) -> str | None:
-        """From --passphrase-file, or else from the environment."""
+        """From --passphrase-file, which may be a pipe, or else from the environment."""
         if self.passphrase_file is None:
-            passphrase, source = os.environ.get(VARIABLE), VARIABLE
+            text = passphrase = os.environ.get(VARIABLE)
+            source = VARIABLE
         else:
-            passphrase = decode(read_small_file(self.passphrase_file)).partition("\n")[0]
+            text = decode(read_small_file(self.passphrase_file))
+            passphrase = text.partition("\n")[0].strip()
             source = f"the first line of {self.passphrase_file}"
+        if text and _NOT_TEXT.search(text):  # decoding it would have lost some of the secret
+            raise InvalidValueError(
+                f"the passphrase is not text: see {self.passphrase_file or source}"
+            )
         if passphrase == "":
             raise InvalidValueError(f"the passphrase is empty: see {source}")
         return passphrase
 
     def load(self, path: str) -> Any:
-        data = read_small_file(path)
+        return self.open(read_small_file(path), path)
+
+    def open(self, data: bytes, path: str) -> Any:
         try:
             try:
                 return load_key(data, allow_weak=self.allow_weak)
             except PassphraseError:
-                passphrase = self.stored_passphrase() or ask("Passphrase for " + path)
+                passphrase = self.stored_passphrase or ask("Passphrase for " + path)
             return load_key(data, passphrase, allow_weak=self.allow_weak)
         except InvalidValueError as error:
             raise type(error)(f"{path}: {error}") from None
@@ -87,15 +90,3 @@ def ask(prompt: str) -> str:
         raise PassphraseError(
             f"cannot prompt for the passphrase; use --passphrase-file or {VARIABLE}"
         ) from None
-
-
-def protect(output: str | None, *inputs: str | None) -> None:
-    """Refuse an output path that would destroy a private key, or one of `inputs`."""
-    if output is None or output == "-" or not os.path.isfile(output):
-        return
-    for path in inputs:
-        if path and os.path.exists(path) and os.path.samefile(path, output):
-            raise InvalidValueError(f"{output} is also an input, and will not be overwritten")
-    with open(output, "rb") as file:
-        if any("PRIVATE KEY" in label for label, _ in pem_blocks(file.read(1 << 16))):
-            raise InvalidValueError(f"{output} holds a private key, and will not be overwritten")

@@ -8,11 +8,13 @@ import click
 from lucascrypto import InvalidKeyError, InvalidValueError
 from lucascrypto._files import writing
 from lucascrypto.cli._arguments import json_option, number
-from lucascrypto.cli._keyring import Keyring, ask, key_options, protect, read_small_file
+from lucascrypto.cli._keyring import Keyring, ask, key_options
 from lucascrypto.cli._output import print_json
+from lucascrypto.cli._paths import protect, read_small_file
 from lucascrypto.cli._progress import Bars
 from lucascrypto.encryption import luc
 from lucascrypto.exchange import gh, lucdif, xtr
+from lucascrypto.keys import _der
 from lucascrypto.keys._container import pem_blocks
 
 _EXCHANGES: dict[str, Any] = {"lucdif": lucdif, "xtr": xtr, "gh": gh}
@@ -57,7 +59,7 @@ def keygen(
         raise click.UsageError("--q-bits needs --bits")
 
     with writing(output, private=True, replace=False) as file:
-        passphrase = _new_passphrase() if ask_passphrase else keyring.stored_passphrase()
+        passphrase = _new_passphrase() if ask_passphrase else keyring.stored_passphrase
         with Bars() as bars:
             options: dict[str, Any] = {"allow_weak": keyring.allow_weak, "progress": bars}
             if scheme == "luc":
@@ -85,12 +87,15 @@ def _group(scheme: str, source: str | None, keyring: Keyring) -> Any:
     Group = _EXCHANGES[scheme].Group
     if source is None:
         return None
-    if source in Group.names() or not os.path.exists(source):
+    if source in Group.names():
         return Group.named(source)
+    if not os.path.exists(source):
+        names = ", ".join(Group.names())
+        raise InvalidKeyError(f"--group names no file and no {scheme} group; choose from {names}")
     data = read_small_file(source)
-    if not pem_blocks(data):
+    if not pem_blocks(data) and all(isinstance(x, int) for x in _der.members(_der.from_file(data))):
         return Group.from_der(data, allow_weak=keyring.allow_weak)
-    key = keyring.load(source)
+    key = keyring.open(data, source)
     if key.scheme != scheme:
         raise InvalidKeyError(f"{source}: expected a key for {scheme}, found {key._kind()}")
     return key.group
@@ -102,7 +107,7 @@ def _group(scheme: str, source: str | None, keyring: Keyring) -> Any:
 @key_options
 def pubkey(key: str, output: str | None, keyring: Keyring) -> None:
     """Write the public half of KEY."""
-    protect(output, key)
+    protect(output, key, keyring.passphrase_file)
     public = keyring.public(key)
     with writing(output) as file:
         file.write(public.to_pem())

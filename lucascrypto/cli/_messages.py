@@ -14,11 +14,13 @@ from lucascrypto import (
     InvalidValueError,
     Progress,
 )
-from lucascrypto._files import bytes_left, reading, writing
-from lucascrypto.cli._keyring import Keyring, key_options, protect, read_small_file
+from lucascrypto._files import bytes_left, writing
+from lucascrypto.cli._keyring import Keyring, key_options
 from lucascrypto.cli._output import NEGATIVE, complain
+from lucascrypto.cli._paths import open_input, protect, read_small_file, refuse_loop
 from lucascrypto.cli._progress import Bars
 from lucascrypto.encryption import files
+from lucascrypto.encryption._chunks import read_up_to
 from lucascrypto.encryption._hashes import HASHES
 from lucascrypto.encryption._padding import SIGNATURE_PADDINGS
 
@@ -58,7 +60,7 @@ class _Reporting:
         self._total = bytes_left(file)
 
     def read(self, size: int) -> bytes:
-        data = self._file.read(size)
+        data = read_up_to(self._file, size)
         self._done += len(data)
         self._bars(Progress("hashing", self._done, self._total))
         return data
@@ -83,8 +85,9 @@ def encrypt(
     """Encrypt IN, or standard input, to one or more public keys."""
     protect(output, *recipients, keyring.passphrase_file)
     keys = [keyring.public(path) for path in recipients]
-    with reading(source) as plain, writing(output) as sealed, Bars() as bars:
+    with open_input(source) as plain, writing(output) as sealed, Bars() as bars:
         _refuse_terminal(sealed)
+        refuse_loop(plain, sealed)
         files.encrypt_stream(plain, sealed, keys, progress=bars)
 
 
@@ -111,7 +114,8 @@ def decrypt(
     protect(output, *identities, keyring.passphrase_file)
     keys = [keyring.private(path) for path in identities]
     try:
-        with reading(source) as sealed, writing(output, private=True) as plain, Bars() as bars:
+        with open_input(source) as sealed, writing(output, private=True) as plain, Bars() as bars:
+            refuse_loop(sealed, plain)
             destination = cast(IO[bytes], _TextOnly(plain)) if plain.isatty() else plain
             files.decrypt_stream(sealed, destination, keys, progress=bars)
     except DecryptionError as error:
@@ -137,9 +141,9 @@ def sign(
     source: str | None, identity: str, output: str | None, hash: str, padding: str, keyring: Keyring
 ) -> None:
     """Sign IN, or standard input."""
-    protect(output, identity, source, keyring.passphrase_file)
+    protect(output, identity, source or "-", keyring.passphrase_file)
     key = _luc(keyring.private(identity), identity)
-    with reading(source) as message, writing(output) as file, Bars() as bars:
+    with open_input(source) as message, writing(output) as file, Bars() as bars:
         _refuse_terminal(file)
         file.write(key.sign(_Reporting(message, bars), hash=hash, padding=padding))
 
@@ -157,7 +161,7 @@ def verify(
     """Check a signature of IN, or of standard input. Exit 1 if it is wrong."""
     public, value = _luc(keyring.public(signer), signer), read_small_file(signature)
     try:
-        with reading(source) as message, Bars() as bars:
+        with open_input(source) as message, Bars() as bars:
             public.verify(value, _Reporting(message, bars), hash=hash, padding=padding)
     except InvalidSignatureError as error:
         complain(str(error))

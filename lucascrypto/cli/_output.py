@@ -1,5 +1,6 @@
 """Results on standard output, and complaints on standard error."""
 
+import errno
 import json
 import logging
 import sys
@@ -28,5 +29,6 @@ def describe(error: BaseException) -> str:
     if isinstance(error, MemoryError):
         return "out of memory"
     if isinstance(error, OSError) and error.strerror:
-        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+        named = error.filename and error.errno != errno.ENAMETOOLONG  # which may be a key in hex
+        return f"{error.filename}: {error.strerror}" if named else error.strerror
     return str(error)

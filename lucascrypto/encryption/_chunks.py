@@ -4,6 +4,8 @@ Each nonce holds the chunk's position and whether it is the last, so chunks cann
 dropped or added (Hoang, Reyhanitabar, Rogaway and Vizar). The last chunk is the first short one.
 """
 
+import errno
+import io
 from collections.abc import Iterator
 from itertools import count
 from typing import IO, Any
@@ -20,8 +22,10 @@ CHUNK_BITS = range(4, 23)  # chunks hold 2^4 to 2^22 bytes of plaintext
 def read_up_to(source: IO[bytes], size: int) -> bytes:
     """`size` bytes, or fewer only at the end. A pipe may give them a few at a time."""
     pieces = []
-    while size and (piece := as_bytes("what the source gives", source.read(size))):
-        pieces.append(piece)
+    while size and (piece := source.read(size)) != b"":
+        if piece is None:
+            raise BlockingIOError(errno.EAGAIN, "the input is non-blocking, and was not ready")
+        pieces.append(as_bytes("what the source gives", piece))
         size -= len(piece)
     return b"".join(pieces)
 
@@ -29,7 +33,9 @@ def read_up_to(source: IO[bytes], size: int) -> bytes:
 def write_all(destination: IO[bytes], data: bytes) -> None:
     """An unbuffered file may take only part of a write."""
     while data:
-        written = destination.write(data)
+        written: int | None = destination.write(data)
+        if written is None and isinstance(destination, io.RawIOBase):
+            raise BlockingIOError(errno.EAGAIN, "the output is non-blocking, and was not ready")
         data = data[len(data) if written is None else written :]
 
 

@@ -1,7 +1,8 @@
 """Encrypted files of any size, to one or several recipients with keys of any type.
 
 `encrypt` and `decrypt` work on bytes, the `_stream` pair on open binary files and pipes, and the
-`_file` pair on paths. A file shows that it is intact, but not who made it: sign it for that.
+`_file` pair on paths, replacing whatever file is at the destination. A file shows that it is
+intact, but not who made it: sign it for that.
 """
 
 import io
@@ -99,6 +100,8 @@ def decrypt_file(
 
 
 def _listed(keys: _K | Iterable[_K], half: str) -> list[_K]:
+    if isinstance(keys, (str, bytes)):
+        raise TypeError(f"expected a {half} key, not {type(keys).__name__}; load_key reads one")
     listed = list(keys) if isinstance(keys, Iterable) else [keys]
     for key in listed:
         if not isinstance(key, Key):

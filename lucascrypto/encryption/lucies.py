@@ -23,8 +23,8 @@ _MAC_KEY_BYTES = 16
 
 
 def encrypt(
-    public: PublicKey,
     message: bytes,
+    public: PublicKey,
     *,
     hash: str = "sha256",
     label: bytes = b"",
@@ -41,8 +41,8 @@ def encrypt(
 
 
 def decrypt(
-    key: PrivateKey,
     ciphertext: bytes,
+    key: PrivateKey,
     *,
     hash: str = "sha256",
     label: bytes = b"",

@@ -134,6 +134,8 @@ class BaseGroup(Frozen, ABC):
     @classmethod
     def named(cls: type[_G], name: str) -> _G:
         """One of `names()`. docs/formats.md shows how each comes from a public seed."""
+        if not isinstance(name, str):
+            raise TypeError(f"name must be a str, not {type(name).__name__}")
         if name not in cls.names():
             choices = ", ".join(cls.names())
             raise InvalidKeyError(f"there is no {cls.scheme} group {name!r}; choose from {choices}")
@@ -154,7 +156,9 @@ class BaseGroup(Frozen, ABC):
         cls._check_sizes(p_bits, q_bits, allow_weak)
         if q_bits > p_bits - (cls._width == 1):
             bound = "below" if cls._width == 1 else "at most"
-            raise InvalidValueError(f"q_bits must be {bound} p_bits")
+            raise InvalidValueError(
+                f"q_bits (--q-bits) is {q_bits}, and must be {bound} p's {p_bits}"
+            )
 
         tested = 0
 

@@ -84,6 +84,20 @@ def pem_blocks(data: bytes | str) -> list[tuple[str, str]]:
     return list(zip(parts[1::2], parts[2::2], strict=True))
 
 
+def looks_private(data: bytes) -> bool:
+    """Whether a file seems to hold a private key, ours or not, in PEM, DER or hex."""
+    if any("PRIVATE KEY" in label for label, _ in pem_blocks(data)):
+        return True
+    try:
+        items = _der.members(_der.from_file(data))
+    except InvalidValueError:
+        return False
+    # LUC, RSA and PKCS#8 keys begin with a version of 0, and our envelope names its kind.
+    if len(items) < 3:
+        return False
+    return items[0] == 0 or (isinstance(items[1], bytes) and items[1].endswith(b"private key"))
+
+
 def read_pem(data: bytes | str, passphrase: Passphrase) -> Envelope:
     blocks = pem_blocks(data)
     require(blocks, "there is no PEM block here")

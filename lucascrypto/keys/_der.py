@@ -9,7 +9,7 @@ from Crypto.Util.asn1 import DerSequence
 
 from lucascrypto._errors import InvalidKeyError, LimitError, LucasCryptoError
 from lucascrypto._text import decode
-from lucascrypto.keys._policy import MAX_FILE_BYTES, as_bytes, require
+from lucascrypto.keys._policy import MAX_DER_BYTES, MAX_FILE_BYTES, as_bytes, require
 
 
 @contextmanager
@@ -33,6 +33,8 @@ def members(der: object) -> list[Any]:
     with parsing("DER"):
         if not isinstance(der, bytes):
             raise TypeError
+        if len(der) > MAX_DER_BYTES:
+            raise LimitError("the DER of a key or group is limited to 32 KiB")
         return list(DerSequence().decode(der, strict=True)[:])
 
 

@@ -80,6 +80,7 @@ class Key(Frozen, ABC):
     def from_der(cls: type[_K], data: bytes | str, *, allow_weak: bool = False) -> _K:
         """Read a key from DER, or DER in hex: ours, or Crypto++'s for LUC and LUCDIF."""
         der = _der.from_file(data)
+        require(not der.startswith(b"-----BEGIN"), "this is PEM, not DER: use from_pem")
         if envelope := _container.read_der(der):
             return cls._open(envelope, allow_weak)
         if integers := cls._from_cryptopp(der):

@@ -4,6 +4,7 @@ from lucascrypto._errors import InvalidKeyError, LimitError, WeakKeyError
 
 MAX_BITS = 16384
 MAX_FILE_BYTES = 2**20
+MAX_DER_BYTES = 2**15  # the longest key has seven numbers of MAX_BITS
 MAX_KDF_BYTES = 2**30
 
 

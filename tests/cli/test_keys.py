@@ -2,9 +2,12 @@ import json
 import os
 import pty
 import resource
+import shlex
 import shutil
+import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -62,6 +65,7 @@ def test_inspect_shows_no_secret(cli):
         "encrypt -r xtr.pub -o xtr.encrypted.key note",
         "decrypt -i xtr.key -o xtr.key note",
         "sign -i luc.key -o note note",
+        "pubkey xtr.key --passphrase-file note -o note",
     ],
 )
 def test_keys_and_inputs_are_never_overwritten(cli, arguments):
@@ -77,6 +81,8 @@ def test_keys_and_inputs_are_never_overwritten(cli, arguments):
         ("keygen luc --bits 1024 -o new", "too weak"),
         ("keygen xtr --group xtr-1 -o new", "choose from"),
         ("keygen xtr -o nowhere/new", "nowhere/new: No such file"),
+        ("keygen xtr -o new/", "new/: No such file"),
+        ("keygen xtr --bits 170 --allow-weak -o new", "--q-bits"),
         ("inspect note", "note: this is not a key"),
         ("derive -i xtr.key -r gh.pub", "found gh public key"),
         ("derive -i luc.key -r luc.pub", "not luc"),
@@ -101,6 +107,86 @@ def test_passphrase_from_a_file_or_the_environment(cli, monkeypatch):
     assert cli("pubkey", "a")[::2] == (2, "lucascrypto: a: wrong passphrase, or a damaged key\n")
     monkeypatch.setenv("LUCASCRYPTO_PASSPHRASE", "")
     assert "empty" in cli("keygen", "gh", "-o", "b").err
+
+
+def test_passphrase_files_as_people_save_them(cli, saved):
+    Path("a").write_bytes(lc.load_key(Path("xtr.key").read_bytes()).to_pem("open s\xe9same"))
+    assert (
+        cli(
+            "derive",
+            "-i",
+            "a",
+            "-r",
+            "a",
+            "--passphrase-file",
+            "-",
+            stdin=saved("open s\xe9same\n"),
+        ).status
+        == 0
+    )
+
+
+@pytest.mark.parametrize("content", [b"\x81\x8d\x8f", b"A\n\x01\xf3\x02"])
+def test_a_binary_passphrase_file_is_refused(cli, content):
+    outcome = cli("keygen", "xtr", "-o", "a", "--passphrase-file", "-", stdin=content)
+    assert (outcome.status, "not text" in outcome.err, Path("a").exists()) == (2, True, False)
+
+
+@pytest.mark.parametrize(
+    ("name", "form"), [("luc", "to_der"), ("xtr", "to_der"), ("lucdif", "to_cryptopp_der")]
+)
+def test_private_keys_in_der_and_hex_are_not_overwritten(cli, name, form):
+    key = lc.load_key(Path(f"{name}.key").read_bytes())
+    private, public = getattr(key, form)(), getattr(key.public_key(), form)()
+    for content, status in [(private, 2), (private.hex().encode(), 2), (public, 0)]:
+        Path("old").write_bytes(content)
+        assert cli("pubkey", "gh.key", "-o", "old").status == status
+        assert (Path("old").read_bytes() == content) == bool(status)
+
+
+def test_a_group_from_a_key_in_der(cli):
+    key = lc.load_key(Path("lucdif.key").read_bytes())
+    Path("der").write_bytes(key.public_key().to_cryptopp_der())
+    assert cli("keygen", "lucdif", "--group", "der", "-o", "a").status == 0
+    assert lc.load_key(Path("a").read_bytes()).group == key.group
+
+
+@pytest.mark.parametrize("command", ["encrypt -r - -o new", "sign -i - -o new", "derive -i - -r -"])
+def test_standard_input_has_one_reader(cli, command):
+    key = Path("xtr.key" if "derive" in command else "luc.key").read_bytes()
+    outcome = cli(*command.split(), stdin=key + b"the message")
+    assert (outcome.status, "two inputs" in outcome.err, Path("new").exists()) == (2, True, False)
+
+
+def test_a_key_given_in_place_of_its_name_is_not_echoed(cli):
+    pem = Path("luc.key").read_text()
+    for text in (pem, lc.load_key(pem).to_der().hex()):
+        for arguments in (["inspect", text], ["decrypt", "-i", text]):
+            outcome = cli(*arguments)
+            assert (outcome.status, text[100:120] in outcome.err) == (2, False)
+
+
+def in_a_shell(arguments):
+    return subprocess.run(f"{shlex.join(COMMAND)} {arguments}", shell=True, capture_output=True)
+
+
+def test_redirections_lose_nothing():
+    assert b"overwritten" in in_a_shell("sign -i luc.key -o note < note").stderr
+    assert b"goes to the input" in in_a_shell("encrypt -r xtr.pub note >> note").stderr
+    assert in_a_shell("pubkey xtr.key -o /dev/stdout >> note").returncode == 0
+    assert Path("note").read_bytes() == b"attack at dawn\n" + Path("xtr.pub").read_bytes()
+
+
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_leaves_no_part_of_the_output(stop):
+    before, command = set(os.listdir()), [*COMMAND, "encrypt", "-r", "xtr.pub", "-o", "new"]
+    default = partial(signal.signal, stop, signal.SIG_DFL)  # in case the tests run under nohup
+    with subprocess.Popen(command, stdin=subprocess.PIPE, preexec_fn=default) as process:
+        process.stdin.write(bytes(2**21))  # more than a pipe holds, so the work has begun
+        assert set(os.listdir()) != before
+        process.send_signal(stop)
+        process.stdin.close()
+    assert (process.returncode, set(os.listdir())) == (128 + stop, before)
 
 
 def on_a_terminal(*arguments, answers=()):

@@ -145,3 +145,13 @@ def test_a_callers_mistakes_are_named():
     ]:
         with pytest.raises(lc.InvalidValueError, match=complaint):
             call()
+
+
+def test_a_non_blocking_pipe_gives_an_error_and_not_a_cut_file():
+    public = lc.load_key((oracles.VECTORS / "keys-v1/xtr.pub").read_bytes())
+    read, write = os.pipe2(os.O_NONBLOCK)
+    with open(read, "rb", buffering=0) as empty, open(write, "wb", buffering=0) as narrow:
+        with pytest.raises(BlockingIOError, match="input"):
+            files.encrypt_stream(empty, io.BytesIO(), public)
+        with pytest.raises(BlockingIOError, match="output"):
+            files.encrypt_stream(io.BytesIO(bytes(2**21)), narrow, public)

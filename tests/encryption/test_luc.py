@@ -172,12 +172,12 @@ def test_a_callers_mistakes_are_named(luc_key):
 
 def test_ies_refuses_every_change():
     key = lucies.PrivateKey.generate(lucies.Group.generate(96, 48, allow_weak=True))
-    assert lucies.decrypt(key, lucies.encrypt(key.public_key(), b"")) == b""
-    good = lucies.encrypt(key.public_key(), b"attack at dawn", label=b"L")
-    assert lucies.decrypt(key, good, label=b"L") == b"attack at dawn"
+    assert lucies.decrypt(lucies.encrypt(b"", key.public_key()), key) == b""
+    good = lucies.encrypt(b"attack at dawn", key.public_key(), label=b"L")
+    assert lucies.decrypt(good, key, label=b"L") == b"attack at dawn"
     flipped = [good[:i] + bytes([good[i] ^ 1]) + good[i + 1 :] for i in range(len(good))]
     for bad in [*flipped, *(good[:i] for i in range(len(good))), good + b"\0"]:
         with pytest.raises(lc.DecryptionError):
-            lucies.decrypt(key, bad, label=b"L")
+            lucies.decrypt(bad, key, label=b"L")
     with pytest.raises(lc.DecryptionError):
-        lucies.decrypt(key, good)
+        lucies.decrypt(good, key)

@@ -59,7 +59,7 @@ def test_generate_reports_progress_and_refuses_bad_sizes():
         xtr.Group.generate(512, 223)
     with pytest.raises(lc.LimitError, match="16384"):
         gh.Group.generate(16385)
-    with pytest.raises(lc.InvalidValueError, match="q_bits must be below"):
+    with pytest.raises(lc.InvalidValueError, match="is 256, and must be below"):
         lucdif.Group.generate(256, 256, allow_weak=True)
     with pytest.raises(lc.InvalidValueError, match="found no group"):
         xtr.Group.generate(4, 2, allow_weak=True)

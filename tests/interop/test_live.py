@@ -67,7 +67,7 @@ def test_ies(cryptopp, hash, message, label, info):
     private, public = key.to_cryptopp_der(), key.public_key().to_cryptopp_der()
     assert cryptopp("ies-key", private) == [private, public]
     options = {"hash": hash, "label": label, "info": info}
-    ours = lucies.encrypt(key.public_key(), message, **options)
+    ours = lucies.encrypt(message, key.public_key(), **options)
     assert cryptopp(f"ies-{hash}-decrypt", private, ours, label, info) == message
     theirs = cryptopp(f"ies-{hash}-encrypt", public, message, label, info)
-    assert lucies.decrypt(key, theirs, **options) == message
+    assert lucies.decrypt(theirs, key, **options) == message

@@ -52,7 +52,7 @@ def test_ies():
     public = lucies.PublicKey.from_der(data["pubder"], allow_weak=True)
     assert key.public_key() == public
     assert (key.to_cryptopp_der(), public.to_cryptopp_der()) == (data["privder"], data["pubder"])
-    assert lucies.decrypt(key, data["ies"], hash="sha1") == b"abc"
-    assert lucies.decrypt(key, data["ies256"]) == b"abc"
+    assert lucies.decrypt(data["ies"], key, hash="sha1") == b"abc"
+    assert lucies.decrypt(data["ies256"], key) == b"abc"
     labelled = data["ies_label_kdf"]
-    assert lucies.decrypt(key, labelled, hash="sha1", label=b"label", info=b"info") == b"abc"
+    assert lucies.decrypt(labelled, key, hash="sha1", label=b"label", info=b"info") == b"abc"

@@ -100,7 +100,26 @@ def test_passphrases():
         key.to_pem("")
 
 
+@pytest.mark.usefixtures("cheap_scrypt")
+def test_an_encrypted_key_is_written_as_the_manual_says():
+    key = lc.load_key(frozen("xtr.key"))
+    algorithm, sealed = DerSequence().decode(body(key.to_pem("sesame")))
+    kdf, cipher = DerSequence().decode(DerSequence().decode(algorithm)[1])
+    salt, N, r, p = DerSequence().decode(DerSequence().decode(kdf)[1])
+    salt, nonce, sealed = (
+        DerOctetString().decode(x).payload for x in (salt, DerSequence().decode(cipher)[1], sealed)
+    )
+    secret = hashlib.scrypt(b"sesame", salt=salt, n=N, r=r, p=p, dklen=32)
+    inner = AES.new(secret, AES.MODE_GCM, nonce=nonce).decrypt_and_verify(
+        sealed[:-16], sealed[-16:]
+    )
+    assert (len(salt), len(nonce), r, p) == (16, 12, 8, 1)
+    assert DerOctetString().decode(DerSequence().decode(inner)[2]).payload == key.to_der()
+
+
 def test_limits():
+    with pytest.raises(lc.LimitError, match="32 KiB"):
+        lc.load_key(DerSequence([1] * 20_000).encode())
     with pytest.raises(lc.LimitError, match="1 MiB"):
         lc.load_key(frozen("xtr.pub") + b" " * 2**20)
     greedy = body(frozen("xtr.encrypted.key")).replace(b"\2\3\2\0\0", b"\2\3\x20\0\0")
