@@ -59,7 +59,7 @@ def test_chain_against_plain_division(rng):
 
 
 @pytest.mark.usefixtures("every_path")
-@pytest.mark.parametrize("limbs", [16, 32, 39, 107, 108, 109, 217, 359, 360, 361, 432, 723, 4096])
+@pytest.mark.parametrize("limbs", [24, 39, 48, 107, 108, 109, 217, 359, 360, 361, 432, 723, 4096])
 def test_long_chains_against_plain_division(limbs, rng):
     """Sizes on each side of where the kernel changes how it squares."""
     for k, spare, sign in ((1, 0, -1), (1, 1, 1), (3, 2, -1), (2**63 + 1, 64, 1), (5, 41, -1)):

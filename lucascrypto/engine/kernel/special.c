@@ -11,10 +11,21 @@ typedef struct {
     long most; /* limbs that it takes */
 } squarer;
 
+#ifdef __x86_64__
+#include <cpuid.h>
+
+/* AMD's family 19h runs a 512-bit product as two halves, so GMP overtakes IFMA sooner there. */
+static bool is_zen4(void) {
+    unsigned signature, unused;
+    return __get_cpuid(1, &signature, &unused, &unused, &unused) &&
+           (signature & 0xff00f00) == 0xa00f00;
+}
+#endif
+
 /* Outside these sizes GMP is faster: tests/benchmarks/crossovers.py. */
 static squarer choose_squarer(int flags, long n) {
 #ifdef __x86_64__
-    if (flags & FIELD_IFMA && n >= 24 && n <= 1024)
+    if (flags & FIELD_IFMA && n >= 24 && (n <= 1024 || (n <= 4096 && !is_zen4())))
         return (squarer){ifma_square, IFMA_SQUARE_LIMBS};
     if (flags & FIELD_AVX2 && n >= 48 && n <= 432)
         return (squarer){avx2_square, AVX2_SQUARE_LIMBS};
