@@ -11,6 +11,7 @@ from lucascrypto.primality._sieve import primorial
 from lucascrypto.search._candidates import Candidate
 
 SHALLOW = 8  # primes below 2^8 are tried before a candidate is handed out
+_SLOW = 15  # from here a remainder takes long enough to let other threads run
 _DEEPEST = 26  # this primorial takes 12 MB, and seconds to build
 
 
@@ -32,6 +33,8 @@ def is_struck_out(candidate: Candidate, depths: range) -> bool:
     if candidate.family == (1, 2, -1) and not is_prime(candidate.n):
         return True  # 2^a - 1 divides 2^ab - 1
     for d in depths:
-        if (common := gmpy2.gcd(primorial(d) % N, N)) > 1:
+        with gmpy2.context(allow_release_gil=d >= _SLOW):
+            common = gmpy2.gcd(primorial(d) % N, N)
+        if common > 1:
             return bool(common < N) or not is_prime(N)  # a small prime divides itself
     return False

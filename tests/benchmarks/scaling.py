@@ -110,12 +110,13 @@ def large_file():
                 stream, files.encrypt_stream, plain, key.public_key()
             ),
             "decrypting from a file": partial(stream, files.decrypt_stream, sealed, key),
-            "encrypting file to file, synced to disk": partial(
-                files.encrypt_file, plain, out, key.public_key()
-            ),
         }
+        out.unlink()
+        os.sync()  # the disk's writing would slow the turns, so the run that writes comes last
         times = race({"bare": timed(bare), **{name: timed(f) for name, f in work.items()}})
-    for name in work:
+        to_disk = timed(partial(files.encrypt_file, plain, out, key.public_key()))
+        times["encrypting file to file, synced to disk, once"] = to_disk(1)
+    for name in list(times)[1:]:
         share = times["bare"] / times[name]
         yield f"1 GiB, {name}", f"{duration(times[name])}: {share:.0%} of bare AES-GCM's speed"
     yield (
