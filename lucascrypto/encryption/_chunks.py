@@ -8,7 +8,7 @@ import errno
 import io
 from collections.abc import Iterator
 from itertools import count
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 from Crypto.Cipher import AES
 
@@ -17,50 +17,75 @@ from lucascrypto.keys._policy import as_bytes
 
 TAG_BYTES = 16
 CHUNK_BITS = range(4, 23)  # chunks hold 2^4 to 2^22 bytes of plaintext
+_STANDARD_FILES = (io.BufferedReader, io.BufferedWriter, io.BufferedRandom, io.FileIO, io.BytesIO)
+
+Piece = bytes | memoryview  # good only until the next is asked for
+_T = TypeVar("_T")
 
 
 def read_up_to(source: IO[bytes], size: int) -> bytes:
     """`size` bytes, or fewer only at the end. A pipe may give them a few at a time."""
     pieces = []
-    while size and (piece := source.read(size)) != b"":
-        if piece is None:
-            raise BlockingIOError(errno.EAGAIN, "the input is non-blocking, and was not ready")
+    while size and (piece := _ready(source.read(size), "input")) != b"":
         pieces.append(as_bytes("what the source gives", piece))
         size -= len(piece)
     return b"".join(pieces)
 
 
-def write_all(destination: IO[bytes], data: bytes) -> None:
+def _read_into(source: Any, buffer: memoryview) -> memoryview:
+    """`read_up_to` without the copy: the part of `buffer` that was filled."""
+    if type(source) not in _STANDARD_FILES:
+        data = read_up_to(source, len(buffer))
+        buffer[: len(data)] = data
+        return buffer[: len(data)]
+    size = 0
+    while size < len(buffer) and (more := _ready(source.readinto(buffer[size:]), "input")):
+        size += more
+    return buffer[:size]
+
+
+def write_all(destination: IO[bytes], data: Piece) -> None:
     """An unbuffered file may take only part of a write."""
+    if type(destination) not in _STANDARD_FILES:
+        data = bytes(data)  # it might keep what it is given, and our buffer is reused
     while data:
         written: int | None = destination.write(data)
-        if written is None and isinstance(destination, io.RawIOBase):
-            raise BlockingIOError(errno.EAGAIN, "the output is non-blocking, and was not ready")
+        if isinstance(destination, io.RawIOBase):
+            _ready(written, "output")
         data = data[len(data) if written is None else written :]
 
 
-def _chunks(source: IO[bytes], size: int, key: bytes) -> Iterator[tuple[bytes, Any]]:
-    """Yield each chunk with the cipher for its place."""
+def _ready(result: _T | None, what: str) -> _T:
+    if result is None:
+        raise BlockingIOError(errno.EAGAIN, f"the {what} is non-blocking, and was not ready")
+    return result
+
+
+def _chunks(source: IO[bytes], size: int, key: bytes) -> Iterator[tuple[memoryview, Any]]:
+    """Yield each chunk with the cipher for its place. One buffer serves, and so stays in cache."""
+    buffer = memoryview(bytearray(size))
     for position in count():
-        chunk = read_up_to(source, size)
+        chunk = _read_into(source, buffer)
         last = len(chunk) < size
         yield chunk, AES.new(key, AES.MODE_GCM, nonce=position.to_bytes(11, "big") + bytes([last]))
         if last:
             return
 
 
-def sealed(source: IO[bytes], key: bytes, chunk_bits: int) -> Iterator[bytes]:
+def sealed(source: IO[bytes], key: bytes, chunk_bits: int) -> Iterator[Piece]:
     for chunk, cipher in _chunks(source, 2**chunk_bits, key):
-        yield from cipher.encrypt_and_digest(chunk)
+        cipher.encrypt(chunk, output=chunk)
+        yield from (chunk, cipher.digest())
 
 
-def opened(source: IO[bytes], key: bytes, chunk_bits: int) -> Iterator[bytes]:
+def opened(source: IO[bytes], key: bytes, chunk_bits: int) -> Iterator[Piece]:
     """Yield plaintext, each piece only after its tag has been checked."""
     for chunk, cipher in _chunks(source, 2**chunk_bits + TAG_BYTES, key):
         if len(chunk) < TAG_BYTES:
             raise DecryptionError
+        body, tag = chunk[:-TAG_BYTES], chunk[-TAG_BYTES:]
         try:
-            plain = cipher.decrypt_and_verify(memoryview(chunk)[:-TAG_BYTES], chunk[-TAG_BYTES:])
+            cipher.decrypt_and_verify(body, tag, output=body)
         except ValueError:
             raise DecryptionError from None
-        yield plain
+        yield body

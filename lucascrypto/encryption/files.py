@@ -112,7 +112,7 @@ def _listed(keys: _K | Iterable[_K], half: str) -> list[_K]:
 
 
 def _copy(
-    pieces: Iterator[bytes],
+    pieces: Iterator[_chunks.Piece],
     destination: IO[bytes],
     start: Progress,
     progress: ProgressCallback | None,

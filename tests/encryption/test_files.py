@@ -2,6 +2,7 @@ import hashlib
 import io
 import itertools
 import os
+from types import SimpleNamespace
 
 import pytest
 from Crypto.Cipher import AES
@@ -155,3 +156,11 @@ def test_a_non_blocking_pipe_gives_an_error_and_not_a_cut_file():
             files.encrypt_stream(empty, io.BytesIO(), public)
         with pytest.raises(BlockingIOError, match="output"):
             files.encrypt_stream(io.BytesIO(bytes(2**21)), narrow, public)
+
+
+def test_a_destination_may_keep_what_it_is_given():
+    key = lc.load_key((oracles.VECTORS / "keys-v1/xtr.key").read_bytes())
+    message, kept = bytes(range(100)), []
+    keeper = SimpleNamespace(write=kept.append)
+    files.encrypt_stream(io.BytesIO(message), keeper, key.public_key(), chunk_size=16)
+    assert files.decrypt(b"".join(kept), key) == message
