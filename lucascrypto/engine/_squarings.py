@@ -76,8 +76,11 @@ def square_chain(x: int, offset: int, steps: int, k: int, n: int, sign: int) -> 
     So the only division is by k.
     """
     N = (mpz(k) << n) + sign
-    if _native.active() and k < 2**64:
-        return _native.run("squarings", N, [x], 0, 0, int(k), n, sign, offset, steps)[0]
+    if _native.active() and k < 2**63:
+        q, r = divmod(mpz(x), k)
+        scaled = ((r << n) - sign * q) % N  # the kernel works on x*2^n, which spares that division
+        scaled = _native.run("squarings", N, [scaled], 0, 0, int(k), n, sign, offset, steps)[0]
+        return -sign * k * scaled % N
     x, k, mask = mpz(x), mpz(k), (mpz(1) << n) - 1
     for _ in range(steps):
         square = x * x

@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import gmpy2
@@ -48,7 +49,7 @@ def test_every_small_k_and_n():
 @pytest.mark.usefixtures("every_path")
 def test_chain_against_plain_division(rng):
     for n in [*range(3, 10), 62, 63, 64, 65, 127, 128, 129, 192, 1000, 1024]:
-        for k in (1, 3, 2**32 + 1, 2**63 + 1, 2**64 - 1, 2**64 + 1, 3**90):
+        for k in (1, 3, 2**32 + 1, 2**63 - 1, 2**63 + 1, 2**64 + 1, 3**90):
             for sign in (-1, 1):
                 N = k * 2**n + sign
                 for x, offset in ((0, 2), (1, 2), (N - 1, 0), (N - 2, 2), (rng.randrange(N), 2)):
@@ -59,10 +60,19 @@ def test_chain_against_plain_division(rng):
 
 
 @pytest.mark.usefixtures("every_path")
+def test_every_step_modulo_tiny_numbers():
+    """Here a fold can land several times N away."""
+    for k, n, sign, offset in itertools.product(range(1, 10), range(1, 5), (-1, 1), (0, 2)):
+        if (N := k * 2**n + sign) > 2:
+            steps = [_squarings.square_chain(x, offset, 1, k, n, sign) for x in range(N)]
+            assert steps == [(x * x - offset) % N for x in range(N)]
+
+
+@pytest.mark.usefixtures("every_path")
 @pytest.mark.parametrize("limbs", [24, 39, 48, 107, 108, 109, 217, 359, 360, 361, 432, 723, 4096])
 def test_long_chains_against_plain_division(limbs, rng):
     """Sizes on each side of where the kernel changes how it squares."""
-    for k, spare, sign in ((1, 0, -1), (1, 1, 1), (3, 2, -1), (2**63 + 1, 64, 1), (5, 41, -1)):
+    for k, spare, sign in ((1, 0, -1), (1, 1, 1), (3, 2, -1), (2**63 - 1, 63, 1), (5, 41, -1)):
         n = 64 * limbs - spare
         N = gmpy2.mpz(k * 2**n + sign)
         for x in (N - 1, N >> 1, 2 ** (n // 2) - 1, 2 ** (n - 1), rng.randrange(N)):

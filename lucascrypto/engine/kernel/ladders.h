@@ -56,8 +56,9 @@ outcome ladder_bilinear(job *, const int64_t *matrices, bool squares);
  * x^index. Any modulus above 1; the index leaks. */
 outcome ladder_polynomial(job *);
 
-/* special.c. (x) goes through x -> x^2 - offset, `steps` times, where the modulus is
- * k*2^n + sign and above `offset`. It has no index and no limit on size. */
+/* special.c. (x*2^n) goes through x -> x^2 - offset, `steps` times, where the modulus is
+ * k*2^n + sign and above `offset`. k and `offset` are below 2^63. It has no index and no limit
+ * on size. */
 typedef struct {
     limb k;
     long n;

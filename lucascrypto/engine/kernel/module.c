@@ -149,7 +149,8 @@ static PyObject *py_squarings(PyObject *Py_UNUSED(self), PyObject *args) {
         return NULL;
 
     const long k_bits = c.job.modulus_bits - form.n;
-    if (!require(form.k && form.n > 0 && k_bits >= 0 && k_bits <= 64, "bad form") || !begin(&c, &a))
+    if (!require(form.k && form.n > 0 && k_bits >= 0 && k_bits <= 64, "bad form") ||
+        !require(!((form.k | form.offset) >> 63), "k or the offset is too large") || !begin(&c, &a))
         return NULL;
     return end(&c, ladder_squarings(&c.job, &form));
 }

@@ -25,11 +25,11 @@ typedef unsigned __int128 wide;
 /* X(result, name, parameters...) */
 #define MPN_FUNCTIONS(X)                                                        \
     X(limb, add, limb *, const limb *, long, const limb *, long)                \
+    X(limb, add_1, limb *, const limb *, long, limb)                            \
     X(limb, add_n, limb *, const limb *, const limb *, long)                    \
     X(limb, addmul_1, limb *, const limb *, long, limb)                         \
     X(int, cmp, const limb *, const limb *, long)                               \
     X(limb, cnd_add_n, limb, limb *, const limb *, const limb *, long)          \
-    X(limb, divrem_1, limb *, long, const limb *, long, limb)                   \
     X(void, mul_n, limb *, const limb *, const limb *, long)                    \
     X(limb, rshift, limb *, const limb *, long, unsigned)                       \
     X(void, sec_mul, limb *, const limb *, long, const limb *, long, limb *)    \

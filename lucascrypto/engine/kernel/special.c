@@ -1,7 +1,8 @@
 /* Repeated squaring modulo N = k*2^n + sign, reduced by shifting and adding.
  *
- * Write the square as (q*k + r)*2^n + low. Since k*2^n = -sign, it is r*2^n + low - sign*q,
- * which is at most one N away from [0, N). The only division is by the single limb k. */
+ * x is held as x*2^n, so each square must be divided by 2^n. Since k*2^n = -sign, that takes
+ * high*2^n + low to high - sign*k*low. What is left above bit n is two limbs long: write it as
+ * q*k + r, and the whole is r*2^n + (the bits below) - sign*q, within a few N of [0, N). */
 #include <stdlib.h>
 
 #include "vector.h"
@@ -51,37 +52,47 @@ static void square(const squarer *s, limb *t, const limb *x, long n, limb *spare
     mpn.add(t + low, t + low, 2 * n - low, cross, 2 * low + 1);
 }
 
-/* x = t mod N, where t has 2*size limbs and room for two more. Spoils t and q. */
-static void fold(limb *x, limb *t, limb *q, const limb *N, long size, const chain *c) {
-    const long whole = c->n / 64, high_size = 2 * size - whole;
+/* x = (t/2^n - offset*2^n) mod N, spoiling t. Each has four more limbs, which in t are zero. */
+static void fold(limb *x, limb *t, const limb *N, long size, const chain *c) {
+    const long whole = c->n / 64;
     const unsigned part = c->n % 64;
+    const limb mask = ((limb)1 << part) - 1;
 
-    part ? (void)mpn.rshift(q, t + whole, high_size, part) : limbs_copy(q, t + whole, high_size);
-    limb r = c->k == 1 ? 0 : mpn.divrem_1(q, 0, q, high_size, c->k);
-    wide top = (wide)r << part | (t[whole] & (((limb)1 << part) - 1));
-    t[whole] = (limb)top, t[whole + 1] = (limb)(top >> 64);
+    part ? (void)mpn.rshift(x, t + whole, whole + 4, part) : limbs_copy(x, t + whole, whole + 4);
+    t[whole] &= mask;
+    wide above = (wide)x[whole + 2] << 64 | x[whole + 1];
+    if (c->sign > 0) above -= mpn.submul_1(x, t, whole + 1, c->k);
+    else above += c->k == 1 ? mpn.add_n(x, x, t, whole + 1) : mpn.addmul_1(x, t, whole + 1, c->k);
 
-    /* N = 2^n - 1 with n a multiple of 64 is the one case of size == whole; then top is 0. */
-    if (c->sign > 0) {
-        if (mpn.sub_n(x, t, q, size)) mpn.add_n(x, x, N, size);
-    } else if (mpn.add_n(x, t, q, size) || mpn.cmp(x, N, size) >= 0) {
-        mpn.sub_n(x, x, N, size);
+    const __int128 top = (__int128)((above << (64 - part)) + (x[whole] >> part) - c->offset);
+    const __int128 q = (top < 0 ? top - (c->k - 1) : top) / c->k; /* rounded down */
+    const wide rest = (wide)(top - q * c->k) << part | (x[whole] & mask);
+    x[whole] = (limb)rest, x[whole + 1] = (limb)(rest >> 64);
+
+    const __int128 change = -c->sign * q;
+    if (change < 0) {
+        limb borrow = mpn.sub_1(x, x, size, (limb)-change);
+        while (borrow) borrow -= mpn.add_n(x, x, N, size);
+    } else {
+        limb carry = mpn.add_1(x, x, size, (limb)change);
+        while (carry || mpn.cmp(x, N, size) >= 0) carry -= mpn.sub_n(x, x, N, size);
     }
 }
 
 outcome ladder_squarings(job *j, const chain *c) {
     const long size = job_limbs(j);
-    limb *x = j->state, *t = calloc((size_t)(6 * size + 2), sizeof(limb));
-    if (!t) return NO_MEMORY;
-    limb *q = t + 2 * size + 2;
+    limb *x = calloc((size_t)(7 * size + 8), sizeof(limb));
+    if (!x) return NO_MEMORY;
+    limb *t = x + size + 4, *spare = t + 2 * size + 4;
+    limbs_copy(x, j->state, size);
 
     const squarer s = choose_squarer(j->flags, size);
     long left = c->steps;
     for (; left > 0 && !job_interrupted(j, 1); left--) {
-        square(&s, t, x, size, q);
-        fold(x, t, q, j->modulus, size, c);
-        if (mpn.sub_1(x, x, size, c->offset)) mpn.add_n(x, x, j->modulus, size);
+        square(&s, t, x, size, spare);
+        fold(x, t, j->modulus, size, c);
     }
-    free(t);
+    limbs_copy(j->state, x, size);
+    free(x);
     return left > 0 ? INTERRUPTED : DONE;
 }
