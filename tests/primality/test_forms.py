@@ -49,7 +49,7 @@ def test_every_small_k_and_n():
 @pytest.mark.usefixtures("every_path")
 def test_chain_against_plain_division(rng):
     for n in [*range(3, 10), 62, 63, 64, 65, 127, 128, 129, 192, 1000, 1024]:
-        for k in (1, 3, 2**32 + 1, 2**63 - 1, 2**63 + 1, 2**64 + 1, 3**90):
+        for k in (1, 3, 2**32 + 1, 2**63 - 1, 2**63 + 1, 2**64 - 1, 2**64 + 1, 3**90):
             for sign in (-1, 1):
                 N = k * 2**n + sign
                 for x, offset in ((0, 2), (1, 2), (N - 1, 0), (N - 2, 2), (rng.randrange(N), 2)):
@@ -72,7 +72,8 @@ def test_every_step_modulo_tiny_numbers():
 @pytest.mark.parametrize("limbs", [24, 39, 48, 107, 108, 109, 217, 359, 360, 361, 432, 723, 4096])
 def test_long_chains_against_plain_division(limbs, rng):
     """Sizes on each side of where the kernel changes how it squares."""
-    for k, spare, sign in ((1, 0, -1), (1, 1, 1), (3, 2, -1), (2**63 - 1, 63, 1), (5, 41, -1)):
+    forms = (1, 0, -1), (1, 1, 1), (3, 2, -1), (2**63 - 1, 63, 1), (2**63 + 1, 64, 1), (5, 41, -1)
+    for k, spare, sign in forms:
         n = 64 * limbs - spare
         N = gmpy2.mpz(k * 2**n + sign)
         for x in (N - 1, N >> 1, 2 ** (n // 2) - 1, 2 ** (n - 1), rng.randrange(N)):
