@@ -61,6 +61,7 @@ static void fold(limb *x, limb *t, const limb *N, long size, const chain *c) {
     part ? (void)mpn.rshift(x, t + whole, whole + 4, part) : limbs_copy(x, t + whole, whole + 4);
     t[whole] &= mask;
     wide above = (wide)x[whole + 2] << 64 | x[whole + 1];
+    /* For Mersenne numbers add_n does the same as addmul_1, in less time. */
     if (c->sign > 0) above -= mpn.submul_1(x, t, whole + 1, c->k);
     else above += c->k == 1 ? mpn.add_n(x, x, t, whole + 1) : mpn.addmul_1(x, t, whole + 1, c->k);
 
